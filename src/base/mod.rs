@@ -1,0 +1,10 @@
+//! What every other module speaks in: time, refusals, and text as people save it.
+
+mod code;
+mod refusal;
+pub(crate) mod text;
+mod time;
+
+pub use code::Code;
+pub use refusal::Refusal;
+pub(crate) use time::{Clock, Time};

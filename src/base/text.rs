@@ -1,0 +1,75 @@
+//! Text as editors and shells really save it, and as people read it.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// Above any configuration, key set or bundle of roots, and below what `/dev/zero` would give.
+const MAX_BYTES: u64 = 8 << 20;
+
+/// Reads a file of UTF-8 or UTF-16 text. The error names the file.
+pub(crate) fn read_file(path: &Path) -> Result<String, String> {
+    File::open(path).and_then(read).map_err(|error| format!("cannot read {}: {error}", path.display()))
+}
+
+/// Reads UTF-8 or UTF-16 text, dropping a byte-order mark and ending every line with `\n`.
+pub(crate) fn read(source: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    let mut source = source.take(MAX_BYTES);
+    source.read_to_end(&mut bytes)?;
+    if source.limit() == 0 {
+        return Err(io::Error::other("it is over the limit of 8 MiB"));
+    }
+    let text = match bytes.as_slice() {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes),
+        _ => String::from_utf8(bytes).ok(),
+    };
+    let text = text.ok_or_else(|| io::Error::other("it is not Unicode text; save it as UTF-8"))?;
+    // Files joined with `cat` have a mark at the start of each part.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{feff}", "\n");
+    Ok(text.trim_start_matches('\u{feff}').to_owned())
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (pairs, []) = bytes.as_chunks() else { return None };
+    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
+}
+
+/// The text without the spaces that pasting leaves at the ends of its lines.
+pub(crate) fn unindent(text: &str) -> String {
+    text.lines().flat_map(|line| [line.trim(), "\n"]).collect()
+}
+
+/// The items, joined by commas.
+pub(crate) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// A `Content-Type` in lower case, without its parameters.
+pub(crate) fn media_type(header: Option<&http::HeaderValue>) -> String {
+    let value = String::from_utf8_lossy(header.map(http::HeaderValue::as_bytes).unwrap_or_default());
+    value.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_reads_alike() {
+        let saved = "\u{feff}né\r\nb\r\n";
+        let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [saved.as_bytes(), &little, &big, &little[2..], &big[2..]] {
+            assert_eq!(read(bytes).unwrap(), "né\nb\n");
+        }
+    }
+
+    #[test]
+    fn other_encodings_and_endless_input_are_named() {
+        assert!(read(&b"caf\xe9"[..]).unwrap_err().to_string().contains("save it as UTF-8"));
+        assert!(read(io::repeat(b'a')).unwrap_err().to_string().contains("8 MiB"));
+    }
+}

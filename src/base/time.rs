@@ -1,0 +1,78 @@
+//! Points in time, and the clock that tells them.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+/// A point in time since the Unix epoch. Its arithmetic saturates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Time(Duration);
+
+impl Time {
+    pub(crate) const fn from_secs(seconds: u64) -> Self {
+        Self(Duration::from_secs(seconds))
+    }
+
+    /// A JWT NumericDate (RFC 7519 §2): any finite number, held to the range that we can count.
+    pub(crate) fn from_numeric_date(seconds: f64) -> Self {
+        Self(Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX))
+    }
+
+    pub(crate) fn secs(self) -> u64 {
+        self.0.as_secs()
+    }
+
+    /// Whole seconds in the four bytes that nonces and their records have, good until 2106.
+    pub(crate) fn secs_u32(self) -> u32 {
+        u32::try_from(self.secs()).unwrap_or(u32::MAX)
+    }
+
+    pub(crate) fn plus(self, span: Duration) -> Self {
+        Self(self.0.saturating_add(span))
+    }
+
+    pub(crate) fn minus(self, span: Duration) -> Self {
+        Self(self.0.saturating_sub(span))
+    }
+
+    /// How long after `earlier` this is, or zero.
+    pub(crate) fn since(self, earlier: Self) -> Duration {
+        self.0.saturating_sub(earlier.0)
+    }
+}
+
+impl From<SystemTime> for Time {
+    fn from(time: SystemTime) -> Self {
+        Self(time.duration_since(UNIX_EPOCH).unwrap_or_default())
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const YEAR_10000: u64 = 253_402_300_800;
+        match UNIX_EPOCH.checked_add(self.0) {
+            Some(time) if self.secs() < YEAR_10000 => {
+                write!(f, "{} ({})", humantime::format_rfc3339_seconds(time), self.secs())
+            }
+            _ => write!(f, "{} (times are in seconds, not milliseconds)", self.secs()),
+        }
+    }
+}
+
+/// Where the time comes from. A serving gateway has the system's.
+#[derive(Clone)]
+pub(crate) struct Clock(Arc<dyn Fn() -> Time + Send + Sync>);
+
+impl Clock {
+    pub(crate) fn system() -> Self {
+        Self::new(|| SystemTime::now().into())
+    }
+
+    pub(crate) fn new(now: impl Fn() -> Time + Send + Sync + 'static) -> Self {
+        Self(Arc::new(now))
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        (self.0)()
+    }
+}

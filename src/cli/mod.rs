@@ -1,0 +1,126 @@
+//! The command line: one file for each command.
+
+mod check;
+mod demo;
+mod run;
+mod verify;
+mod wallet;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use tokio::runtime::Runtime;
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::config::{self, Config, Report};
+use crate::secret;
+
+/// A reverse proxy that verifies SD-JWT VC presentations and gives their claims to an application as headers.
+#[derive(Parser)]
+#[command(name = "vpgate", version, after_help = "Example:\n  vpgate demo")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Verify(verify::Args),
+    Demo(demo::Args),
+    #[command(subcommand)]
+    Wallet(wallet::Command),
+    /// Prints a new secret, for `secret_file`.
+    #[command(after_help = "Example:\n  (umask 077; vpgate secret > /etc/vpgate/secret)")]
+    Secret,
+    /// Prints the configuration's JSON Schema, for editors.
+    #[command(after_help = "Example:\n  vpgate schema > vpgate.schema.json")]
+    Schema,
+    /// Prints shell completions.
+    #[command(after_help = "Example:\n  vpgate completions bash > /etc/bash_completion.d/vpgate")]
+    Completions {
+        /// The shell. Default: the one in $SHELL, or else bash.
+        shell: Option<clap_complete::Shell>,
+    },
+}
+
+/// How a command ends, if not well.
+enum Failure {
+    /// Exit 1: the token was refused, or the gateway could not do its work.
+    Failed(String),
+    /// Exit 2: the arguments or the configuration are wrong.
+    Misuse(String),
+}
+
+/// Runs the `vpgate` command.
+pub fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Run(args) => run::run(args),
+        Command::Check(args) => check::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Demo(args) => demo::run(&args),
+        Command::Wallet(command) => wallet::run(command),
+        Command::Secret => secret::generate().map_err(Failure::failed).and_then(print),
+        Command::Schema => print(format_args!("{:#}", config::schema())),
+        Command::Completions { shell } => {
+            let shell = shell.or_else(clap_complete::Shell::from_env).unwrap_or(clap_complete::Shell::Bash);
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "vpgate", &mut script);
+            print(String::from_utf8_lossy(&script))
+        }
+    };
+    let (message, code) = match result {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(message)) => (message, 1),
+        Err(Failure::Misuse(message)) => (message, 2),
+    };
+    if !message.is_empty() {
+        let _ = writeln!(io::stderr(), "vpgate: {message}");
+    }
+    ExitCode::from(code)
+}
+
+impl Failure {
+    fn failed(error: impl Display) -> Self {
+        Self::Failed(error.to_string())
+    }
+
+    fn misuse(error: impl Display) -> Self {
+        Self::Misuse(error.to_string())
+    }
+}
+
+/// Writes a line. A reader that has seen enough, such as `head`, is no failure.
+fn print(text: impl Display) -> Result<(), Failure> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::failed(error)),
+        _ => Ok(()),
+    }
+}
+
+/// Prints the faults and warnings, in the same way for every command.
+fn loaded((config, report): (Option<Config>, Report)) -> Result<Config, Failure> {
+    let _ = write!(io::stderr(), "{report}");
+    config.ok_or(Failure::Misuse(String::new()))
+}
+
+fn runtime(threads: Option<usize>) -> Result<Runtime, Failure> {
+    // This counts a container's CPU limit.
+    let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build().map_err(Failure::failed)
+}
+
+/// Listens from now on for SIGTERM and SIGINT, and gives what waits for either.
+fn termination() -> Result<impl Future<Output = ()>, Failure> {
+    let mut terminate = signal(SignalKind::terminate()).map_err(Failure::failed)?;
+    let mut interrupt = signal(SignalKind::interrupt()).map_err(Failure::failed)?;
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}

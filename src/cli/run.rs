@@ -1,0 +1,71 @@
+//! `vpgate run`.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+use tracing::info;
+use tracing::level_filters::LevelFilter;
+
+use super::{Failure, loaded, runtime, termination};
+use crate::app::Gateway;
+use crate::base::Clock;
+use crate::config::{self, Use};
+use crate::telemetry::log::{self, Format};
+
+/// Serves, until SIGTERM or SIGINT.
+#[derive(clap::Args)]
+#[command(
+    override_usage = "vpgate run -c <FILE>\n       vpgate run --upstream <URL> --client-id <ID> --preset <NAME> [--listen <ADDR>]",
+    after_help = "Examples:\n  vpgate run -c vpgate.yaml\n  \
+        vpgate run --upstream http://127.0.0.1:3000 --client-id my-client-id --preset proof-sandbox"
+)]
+pub(super) struct Args {
+    /// The configuration.
+    #[arg(short, long, value_name = "FILE", required_unless_present = "upstream", conflicts_with_all = ["upstream", "client_id", "preset", "listen"])]
+    config: Option<PathBuf>,
+    /// Without a file: the application.
+    #[arg(long, value_name = "URL", requires_all = ["client_id", "preset"])]
+    upstream: Option<String>,
+    /// Without a file: what each presentation's `aud` must equal.
+    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+    client_id: Option<String>,
+    /// Without a file: the issuer to trust.
+    #[arg(long, value_name = "NAME", value_parser = ["proof", "proof-sandbox"])]
+    preset: Option<String>,
+    /// Without a file: where requests come in. Default: 127.0.0.1:4280.
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    log::init(LevelFilter::INFO, Format::Auto).map_err(Failure::Misuse)?;
+    let config = loaded(match &args.config {
+        Some(path) => config::load(path, Use::Serve),
+        None => config::from_value("the command line", args.into_tree()),
+    })?;
+    let runtime = runtime(config.fixed.threads)?;
+    let served = runtime.block_on(async {
+        let terminated = termination()?;
+        let gateway = Gateway::start(config, Clock::system()).await.map_err(Failure::Failed)?;
+        terminated.await;
+        info!("draining");
+        gateway.drain().await;
+        Ok(())
+    });
+    // A name look-up that hangs must not keep the process alive.
+    runtime.shutdown_background();
+    served
+}
+
+impl Args {
+    fn into_tree(self) -> Value {
+        let preset = self.preset.unwrap_or_default();
+        let members = [
+            ("upstream", json!(self.upstream)),
+            ("client_id", json!(self.client_id)),
+            ("listen", json!(self.listen)),
+            ("issuers", json!({&preset: {"preset": preset}})),
+        ];
+        members.into_iter().filter(|(_, value)| !value.is_null()).collect()
+    }
+}

@@ -1,0 +1,102 @@
+//! `vpgate wallet`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::{Failure, print};
+use crate::base::{Code, text};
+use crate::jose::json;
+use crate::wallet::{Shape, TestIssuer};
+
+/// A test issuer and wallet, for trying a configuration without a wallet account.
+#[derive(clap::Subcommand)]
+#[command(
+    after_help = "Example:\n  vpgate wallet init test-issuer\n  vpgate wallet present test-issuer --nonce NONCE --aud my-client-id"
+)]
+pub(super) enum Command {
+    /// Makes a test issuer in a directory, and prints the configuration that trusts it.
+    #[command(after_help = "Example:\n  vpgate wallet init test-issuer >> vpgate.yaml")]
+    Init {
+        /// Where to keep its keys.
+        dir: PathBuf,
+    },
+    /// Prints a presentation of a new test credential, good or with one fault.
+    #[command(after_help = "Example:\n  nonce=$(curl -s -X POST localhost:4280/_vpgate/nonce | jq -r .nonce)\n  \
+        curl localhost:4280/ -H \"VP-Token: $(vpgate wallet present test-issuer --nonce \"$nonce\" --aud my-client-id)\"")]
+    Present {
+        /// The directory that `vpgate wallet init` made.
+        dir: PathBuf,
+        /// The nonce to sign, as a 401 or /_vpgate/nonce gave it.
+        #[arg(long, allow_hyphen_values = true)]
+        nonce: String,
+        /// The audience: the gateway's `client_id`.
+        #[arg(long, allow_hyphen_values = true)]
+        aud: String,
+        /// A JSON object of claims to disclose, in place of a sample name and age. It may also set `sub`, `vct`, `exp` and the like.
+        #[arg(long, value_name = "FILE")]
+        claims: Option<PathBuf>,
+        /// As on Proof's format page (kid, flat names), or as Proof sends it (x5c, nested, in base64url).
+        #[arg(long, default_value = "page", value_parser = ["page", "proof"])]
+        shape: String,
+        /// Breaks the one thing that earns this refusal code, such as signature_invalid.
+        #[arg(long, value_name = "CODE", value_parser = code)]
+        fault: Option<Code>,
+    },
+}
+
+pub(super) fn run(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Init { dir } => {
+            TestIssuer::generate().and_then(|issuer| issuer.save(&dir)).map_err(Failure::misuse)?;
+            print(trusting(&std::path::absolute(&dir).map_err(Failure::misuse)?))
+        }
+        Command::Present { dir, nonce, aud, claims, shape, fault } => {
+            let issuer = TestIssuer::open(&dir).map_err(Failure::misuse)?;
+            let mut presentation =
+                issuer.present(&nonce, &aud).shape(if shape == "proof" { Shape::Proof } else { Shape::Page });
+            if let Some(path) = claims {
+                let claims = json::parse_object(text::read_file(&path).map_err(Failure::Misuse)?.as_bytes());
+                presentation = presentation
+                    .claims(claims.map_err(|error| Failure::Misuse(format!("{} {error}", path.display())))?.into());
+            }
+            if let Some(code) = fault {
+                presentation = presentation.fault(code);
+            }
+            print(presentation.sign().map_err(Failure::misuse)?)
+        }
+    }
+}
+
+fn code(name: &str) -> Result<Code, String> {
+    let codes = || Code::ALL.iter().copied().filter(|code| code.ends_a_verification());
+    let faults = || {
+        text::list(
+            codes()
+                .filter(|code| !matches!(code, Code::NonceReplayed | Code::KeysUnavailable | Code::StoreUnavailable)),
+        )
+    };
+    codes().find(|code| code.as_str() == name).ok_or_else(|| format!("expected one of: {}", faults()))
+}
+
+/// A JSON string is a YAML string too, whatever the path holds.
+fn trusting(dir: &Path) -> String {
+    let file = |name| json!(dir.join(name).to_string_lossy().replace("${", "$${"));
+    let [organization, name] = TestIssuer::SUBJECT;
+    format!(
+        "# Whoever has this test issuer's directory can sign any claim. Never trust it in production.
+issuers:
+  test:
+    iss: {}
+    vct: [{}]
+    max_credential_age: 365d
+    jwks_file: {}
+    x509:
+      roots_file: {}
+      subject: {{O: {organization}, CN: {name}}}",
+        TestIssuer::ISS,
+        TestIssuer::VCT,
+        file("jwks.json"),
+        file("roots.pem"),
+    )
+}

@@ -1,0 +1,145 @@
+//! What a route demands, from `claims`, `require`, `headers` or `dcql`.
+
+mod dcql;
+mod headers;
+mod shorthand;
+
+use std::sync::Arc;
+
+use super::file::{self, File};
+use super::reader::Reader;
+use super::report::At;
+use crate::base::text::list;
+use crate::identity::header_name;
+use crate::oid4vp::ClaimName;
+use crate::oid4vp::dcql::{CredentialQuery, Query};
+use crate::route::{Access, Demand, HeaderRule, Source, Wallet};
+use crate::trust::{Issuer, Preset, Scope};
+use crate::verify::Verifier;
+
+/// After a fault, what this gives is never used.
+pub(super) fn build(
+    entry: &file::Route,
+    file: &File,
+    verifier: &Verifier,
+    client_id: &str,
+    at: &At,
+    reader: &mut Reader<'_>,
+) -> Demand {
+    if entry.access == Some(Access::Public) {
+        refuse_demands(entry, at, reader);
+    }
+    let issuers = issuers(entry, verifier, at, reader);
+    let vct = types(entry, &issuers, at, reader);
+    let rules = headers::build(entry, &at.key("headers"), reader);
+    let mut audiences = match &entry.audiences {
+        Some(audiences) => {
+            reader.each(&at.key("audiences"), audiences, |reader, at, audience| reader.audience(at, audience))
+        }
+        None => vec![client_id.to_owned()],
+    };
+    audiences.sort_by_key(|audience| audience != client_id);
+
+    let (mut query, mut dcql_query) = match &entry.dcql {
+        Some(_) if entry.claims.is_some() || entry.require.is_some() => {
+            reader.report.fault(&at.key("dcql"), "replaces `claims` and `require`; give one or the other")
+        }
+        Some(written) => dcql::build(written, &vct, &at.key("dcql"), reader),
+        None => Some(shorthand::build(entry, &rules, &issuers, vct, at, reader)),
+    }
+    .unwrap_or_default();
+    headers::check_credentials(&rules, &query, &at.key("headers"), reader);
+    if rules.is_empty() {
+        check_header_names(&query, at, reader);
+    }
+
+    let mut presets = issuers.iter().filter_map(|issuer| issuer.preset);
+    let preset = presets.next().filter(|_| presets.next().is_none());
+    let scope = preset.and_then(|_| scope(&query, &rules));
+    if preset.is_some() && entry.dcql.is_none() {
+        shorthand::rename(&mut query, &mut dcql_query, scope.unwrap_or(Preset::SCOPES[0]).credential_id);
+    }
+    Demand {
+        issuers: entry.issuers.clone(),
+        vct: entry.vct.clone(),
+        audiences,
+        nonce: entry.nonce.or(file.nonce).unwrap_or_default(),
+        query,
+        dcql_query,
+        any_key: entry.dcql.is_none(),
+        headers: rules,
+        wallet: preset.map(|preset| Wallet {
+            authorization_endpoint: preset.authorization_endpoint(),
+            scope: scope.map(|scope| scope.name),
+        }),
+    }
+}
+
+/// On a public route these would look like protection, and give none.
+fn refuse_demands(entry: &file::Route, at: &At, reader: &mut Reader<'_>) {
+    let given = [
+        ("claims", entry.claims.is_some()),
+        ("require", entry.require.is_some()),
+        ("headers", entry.headers.is_some()),
+        ("dcql", entry.dcql.is_some()),
+        ("issuers", entry.issuers.is_some()),
+        ("vct", entry.vct.is_some()),
+        ("audiences", entry.audiences.is_some()),
+        ("nonce", entry.nonce.is_some()),
+    ];
+    for (key, _) in given.into_iter().filter(|(_, given)| *given) {
+        reader.report.add_fault(&at.key(key), "has no effect with `access: public`; remove one of them");
+    }
+}
+
+fn issuers<'a>(entry: &file::Route, verifier: &'a Verifier, at: &At, reader: &mut Reader<'_>) -> Vec<&'a Arc<Issuer>> {
+    let mut all: Vec<_> = verifier.issuers().collect();
+    all.sort_by_key(|issuer| &issuer.name);
+    // An issuer with a fault may be missing here, and has been reported.
+    let Some(names) = entry.issuers.as_ref().filter(|_| !reader.report.has_fault_within(&At::ROOT.key("issuers")))
+    else {
+        return all;
+    };
+    let known: Vec<&str> = all.iter().map(|issuer| issuer.name.as_str()).collect();
+    reader.each(&at.key("issuers"), names, |reader, at, name| all.get(reader.one_of(at, name, &known)?).copied())
+}
+
+fn types(entry: &file::Route, issuers: &[&Arc<Issuer>], at: &At, reader: &mut Reader<'_>) -> Vec<String> {
+    let mut issued: Vec<String> = issuers.iter().flat_map(|issuer| issuer.vct.clone()).collect();
+    issued.sort();
+    issued.dedup();
+    let Some(wanted) = &entry.vct else { return issued };
+    for (index, vct) in wanted.iter().enumerate().filter(|(_, vct)| !issued.is_empty() && !issued.contains(vct)) {
+        let fault = format_args!("none of this route's issuers may issue {vct:?}; they may issue: {}", list(&issued));
+        reader.report.add_fault(&at.key("vct").index(index), fault);
+    }
+    wanted.clone()
+}
+
+/// Each claim that a route names must have an `X-Vp-Claim-*` header to itself.
+fn check_header_names(query: &Query, at: &At, reader: &mut Reader<'_>) {
+    let mut taken = Vec::new();
+    for claim in query.sole().map(CredentialQuery::claims).unwrap_or_default() {
+        match header_name(&claim.path.to_string()) {
+            Some(name) if !taken.contains(&name) => taken.push(name),
+            _ => reader.report.add_fault(
+                at,
+                format_args!("the claim `{}` has no header name of its own; give it one under `headers`", claim.path),
+            ),
+        }
+    }
+}
+
+/// The first of Proof's scopes that discloses all that the route must have.
+fn scope(query: &Query, rules: &[HeaderRule]) -> Option<&'static Scope> {
+    let mapped = rules.iter().filter(|rule| !rule.optional).filter_map(|rule| match &rule.source {
+        Source::Claim(name) => Some(name),
+        Source::User | Source::Holder => None,
+    });
+    let needed: Vec<String> =
+        query.sole()?.claims().iter().map(|claim| &claim.path).chain(mapped).map(ClaimName::to_string).collect();
+    let discloses = |scope: &Scope, name: &str| {
+        scope.claims.iter().any(|claim| *claim == name || claim.starts_with(&format!("{name}.")))
+    };
+    Preset::SCOPES.into_iter().find(|scope| needed.iter().all(|name| discloses(scope, name)))
+}

@@ -1,0 +1,71 @@
+//! A route's own DCQL query.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use crate::base::text::list;
+use crate::config::reader::Reader;
+use crate::config::report::{At, nearest};
+use crate::oid4vp::dcql::Query;
+
+/// `vct` are the types that the route's issuers may issue. The wallet gets the query as written.
+pub(super) fn build(
+    written: &BTreeMap<String, Value>,
+    vct: &[String],
+    at: &At,
+    reader: &mut Reader<'_>,
+) -> Option<(Query, Value)> {
+    let written = json!(written);
+    check_members(&written, "", at, reader);
+    let query: Query = reader
+        .check(at, serde_json::from_value(written.clone()).map_err(|error| format!("not a DCQL query: {error}")))?;
+    for fault in query.faults() {
+        reader.report.add_fault(at, fault);
+    }
+    for (index, credential) in query.credentials.iter().enumerate() {
+        if !vct.is_empty() && !credential.meta.vct_values.iter().any(|asked| vct.contains(asked)) {
+            let warning =
+                format_args!("can never be answered: this route's issuers and types allow only {}", list(vct));
+            reader.report.warn(&at.key("credentials").index(index), warning);
+        }
+    }
+    Some((query, written))
+}
+
+/// OpenID4VP 1.0 §6 has unknown members ignored. But `value` for `values`, or `values` left blank,
+/// would admit everyone, so what looks like a slip is a fault.
+fn check_members(value: &Value, kind: &str, at: &At, reader: &mut Reader<'_>) {
+    let known: &[&str] = match kind {
+        "" => &["credentials", "credential_sets"],
+        "credentials" => &[
+            "id",
+            "format",
+            "meta",
+            "multiple",
+            "require_cryptographic_holder_binding",
+            "trusted_authorities",
+            "claims",
+            "claim_sets",
+        ],
+        "meta" => &["vct_values"],
+        "claims" => &["id", "path", "values"],
+        "credential_sets" => &["options", "required"],
+        _ => return,
+    };
+    for (index, item) in value.as_array().into_iter().flatten().enumerate() {
+        check_members(item, kind, &at.index(index), reader);
+    }
+    for (key, member) in value.as_object().into_iter().flatten() {
+        let at = at.key(key);
+        match nearest(key, known) {
+            _ if member.is_null() => reader.report.add_fault(&at, "give it a value or remove it"),
+            Some(name) if name == key => check_members(member, key, &at, reader),
+            Some(name) => reader.report.add_fault(&at, format_args!("unknown key; did you mean `{name}`?")),
+            None if matches!(key.as_str(), "values" | "claims" | "claim_sets" | "require") => {
+                reader.report.add_fault(&at, "has no effect here; check its indentation");
+            }
+            None => reader.report.warn(&at, "unknown to DCQL 1.0: the wallet gets it, but nothing enforces it"),
+        }
+    }
+}

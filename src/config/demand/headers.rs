@@ -1,0 +1,100 @@
+//! A route's `headers`.
+
+use http::HeaderName;
+
+use crate::config::file::{self, Claim, Header, HeaderOptions};
+use crate::config::reader::Reader;
+use crate::config::report::At;
+use crate::identity::fold_name;
+use crate::oid4vp::dcql::Query;
+use crate::route::{HeaderRule, Source};
+use crate::server::RESERVED;
+
+/// Names that HTTP or the gateway itself gives a meaning, folded.
+const TAKEN: [&str; 20] = [
+    "host",
+    "content-length",
+    "content-type",
+    "content-encoding",
+    "transfer-encoding",
+    "connection",
+    "keep-alive",
+    "upgrade",
+    "te",
+    "trailer",
+    "expect",
+    "cookie",
+    "vp-session",
+    "x-vp-issuer",
+    "x-vp-vct",
+    "x-vp-nonce",
+    "x-vp-transaction",
+    "x-vp-omitted",
+    "x-vp-error",
+    "x-vp-assertion",
+];
+
+pub(super) fn build(entry: &file::Route, at: &At, reader: &mut Reader<'_>) -> Vec<HeaderRule> {
+    let mut rules: Vec<HeaderRule> = Vec::new();
+    if entry.headers.as_ref().is_some_and(|none| none.is_empty()) && !reader.report.dropped_within(at) {
+        reader.report.add_fault(at, "must not be empty; fill it or remove it");
+    }
+    for (name, header) in entry.headers.iter().flatten() {
+        let (at, folded) = (at.key(name), fold_name(name));
+        if HeaderName::try_from(name).is_err() {
+            reader.report.add_fault(&at, "not a header's name; use letters, digits and hyphens");
+        } else if TAKEN.contains(&folded.as_str())
+            || RESERVED.contains(&folded.as_str())
+            || folded == "x-vp-transaction-id"
+        {
+            reader.report.add_fault(&at, "this header has a meaning of its own; choose another name");
+        } else if let Some(twin) = rules.iter().find(|rule| fold_name(&rule.name) == folded) {
+            reader.report.add_fault(&at, format_args!("some servers read this name and {} alike", twin.name));
+        }
+        let short;
+        let options = match header {
+            Header::Long(options) => options,
+            Header::Short(name) => {
+                short = HeaderOptions { claim: Some(Claim::Dotted(name.clone())), ..HeaderOptions::default() };
+                &short
+            }
+        };
+        rules.extend(source(options, &at, reader).map(|source| HeaderRule {
+            name: name.clone(),
+            source,
+            encoding: options.encoding.unwrap_or_default(),
+            optional: options.optional == Some(true),
+            credential: options.credential.clone(),
+        }));
+    }
+    rules
+}
+
+fn source(options: &HeaderOptions, at: &At, reader: &mut Reader<'_>) -> Option<Source> {
+    match (&options.claim, &options.path) {
+        (Some(Claim::Dotted(name)), None) if name.starts_with('$') => {
+            [Source::User, Source::Holder].into_iter().nth(reader.one_of(at, name, &["$user", "$holder"])?)
+        }
+        (Some(claim), None) => reader.claim(at, claim).map(Source::Claim),
+        (None, Some(path)) => reader.path(at, path).map(Source::Claim),
+        _ => reader.report.fault(&at.key("claim"), "give either `claim` or `path`"),
+    }
+}
+
+/// Presentations in one token need not be about one person, so their claims are never merged.
+pub(super) fn check_credentials(rules: &[HeaderRule], query: &Query, at: &At, reader: &mut Reader<'_>) {
+    let ids: Vec<&str> = query.credentials.iter().map(|credential| credential.id.as_str()).collect();
+    for rule in rules.iter().filter(|_| !ids.is_empty()) {
+        let at = at.key(&rule.name).key("credential");
+        match &rule.credential {
+            None if query.sole().is_none() => {
+                reader.report.add_fault(&at, "missing; the query asks for several credentials")
+            }
+            Some(id) if query.credential(id).is_some_and(|credential| credential.multiple) => {
+                reader.report.add_fault(&at, "has `multiple: true`, so it has no one value for a header");
+            }
+            Some(id) => drop(reader.one_of(&at, id, &ids)),
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! `claims`, `require` and `headers` as the DCQL query that they stand for.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::config::file;
+use crate::config::reader::Reader;
+use crate::config::report::At;
+use crate::oid4vp::ClaimName;
+use crate::oid4vp::dcql::{ClaimQuery, CredentialQuery, FORMAT, Meta, Query};
+use crate::route::{HeaderRule, Source};
+use crate::trust::Issuer;
+
+const ID: &str = "default";
+
+/// Gives the query that an answer must meet, and the one that a wallet is asked.
+pub(super) fn build(
+    entry: &file::Route,
+    rules: &[HeaderRule],
+    issuers: &[&Arc<Issuer>],
+    vct: Vec<String>,
+    at: &At,
+    reader: &mut Reader<'_>,
+) -> (Query, Value) {
+    let mut claims: Vec<ClaimQuery> = Vec::new();
+    if entry.require.as_ref().is_some_and(|none| none.is_empty()) {
+        reader.report.add_fault(&at.key("require"), "must not be empty; fill it or remove it");
+    }
+    for (name, value) in entry.require.iter().flatten() {
+        claims.extend(requirement(name, value, &at.key("require").key(name), reader));
+    }
+    let listed = reader.each(&at.key("claims"), entry.claims.as_deref().unwrap_or_default(), Reader::claim);
+    let mapped = |optional| {
+        rules.iter().filter(move |rule| rule.optional == optional).filter_map(|rule| match &rule.source {
+            Source::Claim(name) => Some(name),
+            Source::User | Source::Holder => None,
+        })
+    };
+    for name in listed.iter().chain(mapped(false)) {
+        if !claims.iter().any(|claim| claim.path == *name) {
+            claims.push(ClaimQuery { id: None, path: name.clone(), values: None });
+        }
+    }
+
+    // Which claim names the user depends on who issued the credential.
+    let user = rules.iter().filter(|rule| matches!(rule.source, Source::User)).map(|rule| rule.optional).min();
+    let user_claims: Vec<&ClaimName> =
+        user.iter().flat_map(|_| issuers.iter().map(|issuer| &issuer.user_claim)).collect();
+    let mut options: Vec<Vec<&ClaimName>> = user_claims.iter().map(|name| vec![*name]).collect();
+    if user != Some(false) {
+        options.push(Vec::new());
+    }
+    let optional: Vec<&ClaimName> = mapped(true).collect();
+    let fuller = options.iter().map(|option| [option.as_slice(), &optional].concat());
+    let asked = ask(&claims, &fuller.chain(options.clone()).collect::<Vec<_>>(), &vct);
+
+    let credential = CredentialQuery {
+        id: ID.to_owned(),
+        format: FORMAT.to_owned(),
+        meta: Meta { vct_values: vct },
+        multiple: false,
+        require_cryptographic_holder_binding: None,
+        claims: (!claims.is_empty()).then_some(claims),
+        claim_sets: None,
+    };
+    (Query { credentials: vec![credential], credential_sets: None }, asked)
+}
+
+/// Gives the one credential query the id that a preset's wallet uses.
+pub(super) fn rename(query: &mut Query, asked: &mut Value, id: &str) {
+    query.credentials.iter_mut().for_each(|credential| id.clone_into(&mut credential.id));
+    asked.pointer_mut("/credentials/0/id").into_iter().for_each(|slot| *slot = id.into());
+}
+
+fn requirement(name: &str, value: &Value, at: &At, reader: &mut Reader<'_>) -> Option<ClaimQuery> {
+    let values = value.as_array().cloned().unwrap_or_else(|| vec![value.clone()]);
+    let looks_boolean = |text: &&str| {
+        *text != "NO" && ["true", "false", "yes", "no", "on", "off"].contains(&text.to_lowercase().as_str())
+    };
+    if let Some(text) = values.iter().filter_map(Value::as_str).find(looks_boolean) {
+        reader.report.warn(
+            at,
+            format_args!(
+                "{text:?} is text, and no boolean matches it; for a boolean, write true or false without quotes"
+            ),
+        );
+    }
+    if value.is_object() {
+        return reader.report.fault(at, format_args!("name a nested claim with dots, as in `{name}.18: true`"));
+    }
+    let query = ClaimQuery { id: None, path: reader.dotted(at, name)?, values: Some(values) };
+    query.fault().map_or(Some(query.clone()), |fault| reader.report.fault(at, fault))
+}
+
+/// A query for the `required` claims and those of one of the `options`, the earlier the better.
+fn ask(required: &[ClaimQuery], options: &[Vec<&ClaimName>], vct: &[String]) -> Value {
+    // A claim set must not be empty, and every credential has this.
+    let always = ClaimName::dotted("vct");
+    let mut claims: Vec<ClaimQuery> = Vec::new();
+    let mut position = |claim: &ClaimQuery| {
+        claims.iter().position(|other| other.path.path == claim.path.path).unwrap_or_else(|| {
+            claims.push(claim.clone());
+            claims.len().saturating_sub(1)
+        })
+    };
+    let mut sets: Vec<Vec<usize>> = Vec::new();
+    for option in options {
+        let filler = (required.is_empty() && option.is_empty() && options.iter().any(|other| !other.is_empty()))
+            .then_some(&always);
+        let extra: Vec<_> = option
+            .iter()
+            .copied()
+            .chain(filler)
+            .map(|name| ClaimQuery { id: None, path: name.clone(), values: None })
+            .collect();
+        let mut set: Vec<usize> = required.iter().chain(&extra).map(&mut position).collect();
+        set.sort_unstable();
+        set.dedup();
+        if !sets.contains(&set) {
+            sets.push(set);
+        }
+    }
+    let mut members = vec![("id", json!(ID)), ("format", json!(FORMAT)), ("meta", json!({"vct_values": vct}))];
+    if sets.len() > 1 {
+        let id = |index: &usize| format!("c{index}");
+        claims.iter_mut().enumerate().for_each(|(index, claim)| claim.id = Some(id(&index)));
+        members.push(("claim_sets", sets.iter().map(|set| set.iter().map(id).collect::<Value>()).collect()));
+    }
+    if !claims.is_empty() {
+        members.push(("claims", claims.iter().map(ClaimQuery::to_json).collect()));
+    }
+    json!({"credentials": [members.into_iter().collect::<Value>()]})
+}

@@ -1,0 +1,201 @@
+//! The shape of the configuration file. The comments here are the JSON Schema's descriptions.
+//!
+//! Every key is optional at this stage, so that a missing one is reported beside the other faults.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::route::{Access, Encoding, NonceMode};
+
+/// The configuration of vpgate. `${VAR}` reads the environment, and file names are relative to this file.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "vpgate")]
+pub(super) struct File {
+    /// Where requests come in. Default: 127.0.0.1:4280.
+    #[schemars(extend("examples" = ["0.0.0.0:4280"]))]
+    pub(super) listen: Option<String>,
+    /// Where /metrics, /healthz and /readyz are served. Default: 127.0.0.1:4281.
+    #[schemars(extend("examples" = ["0.0.0.0:4281"]))]
+    pub(super) admin_listen: Option<String>,
+    /// The application: an http or https origin, or unix:PATH.
+    pub(super) upstream: Option<String>,
+    /// The longest that the application may stay silent. Default: 60s.
+    pub(super) upstream_timeout: Option<Span>,
+    /// PEM roots to trust beside the system's, for the servers that vpgate connects to.
+    pub(super) ca_file: Option<String>,
+    /// What the key-binding JWT's `aud` must equal. Required.
+    pub(super) client_id: Option<String>,
+    /// Worker threads. Default: the CPUs that the process may use.
+    #[schemars(range(min = 1, max = 1024))]
+    pub(super) threads: Option<usize>,
+    /// Whether each request gets a log line. Default: true.
+    pub(super) access_log: Option<bool>,
+    /// Who makes the nonce that the wallet signs. Default: gateway.
+    pub(super) nonce: Option<NonceMode>,
+    /// How long a nonce from the gateway is good. Default: 10m.
+    pub(super) nonce_lifetime: Option<Span>,
+    /// How old a key-binding JWT may be. Default: 5m.
+    pub(super) max_presentation_age: Option<Span>,
+    /// How far other clocks may be off. Default: 60s.
+    pub(super) clock_leeway: Option<Span>,
+    /// One secret a line, of 32 or more characters: the first seals, all open. Default: a random one.
+    pub(super) secret_file: Option<String>,
+    /// Where spent nonces are kept. Default: memory.
+    pub(super) store: Option<String>,
+    /// How many spent nonces the memory store holds. Default: 2000000.
+    #[schemars(range(min = 1))]
+    pub(super) store_capacity: Option<usize>,
+    /// Who may issue credentials, by a name for routes, logs and metrics. Required.
+    pub(super) issuers: Option<BTreeMap<String, Issuer>>,
+    /// What each path demands. Default: one protected route, /.
+    pub(super) routes: Option<Vec<Route>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Issuer {
+    /// Fills in all that is known of Proof. Every value can be overridden.
+    pub(super) preset: Option<PresetName>,
+    /// The credentials' `iss`. Required without a preset.
+    pub(super) iss: Option<String>,
+    /// The types that this issuer may issue. Required without a preset.
+    #[schemars(length(min = 1))]
+    pub(super) vct: Option<Vec<String>>,
+    /// Where to fetch its keys: https, or http on loopback.
+    pub(super) jwks_url: Option<String>,
+    /// A file of its keys.
+    pub(super) jwks_file: Option<String>,
+    /// Whether to find its keys by the JWT VC Issuer Metadata at `iss`.
+    pub(super) metadata: Option<bool>,
+    /// The certificate chains to accept.
+    pub(super) x509: Option<X509>,
+    /// How often its keys are fetched. Default: 5m.
+    pub(super) refresh: Option<Span>,
+    /// How long its keys outlive failed refreshes. Default: 24h.
+    pub(super) max_key_age: Option<Span>,
+    /// How long after its `iat` a credential is accepted. Default: no limit.
+    pub(super) max_credential_age: Option<Span>,
+    /// What to do with a credential's `status`. Default: check.
+    pub(super) status: Option<Status>,
+    /// The claim that `$user` is made from. Default: sub.
+    pub(super) user_claim: Option<Claim>,
+    /// Origins that its documents may point to, though they are not public or not https.
+    pub(super) allow_origins: Option<Vec<String>>,
+    /// The algorithms that it may sign with. Default: all that vpgate accepts.
+    #[schemars(length(min = 1))]
+    pub(super) algorithms: Option<Vec<String>>,
+    /// The values that `_sd_alg` may have. Default: all that vpgate accepts.
+    #[schemars(length(min = 1))]
+    pub(super) hashes: Option<Vec<String>>,
+    /// The values that `typ` may have. Default: dc+sd-jwt and vc+sd-jwt.
+    #[schemars(length(min = 1))]
+    pub(super) typ: Option<Vec<String>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct X509 {
+    /// PEM roots, to one of which the chain must lead. Required without a preset.
+    pub(super) roots_file: Option<String>,
+    /// Attributes that the signer's name must have, such as O and CN.
+    pub(super) subject: Option<BTreeMap<String, String>>,
+    /// Attributes that the name of the signer's CA must have.
+    pub(super) issued_by: Option<BTreeMap<String, String>>,
+    /// Accepts every certificate under the roots, in place of a pin.
+    pub(super) any_leaf: Option<bool>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Route {
+    /// Its label in logs and metrics. Default: its host and path.
+    pub(super) name: Option<String>,
+    /// The one host that it is for. Default: every host that no route names.
+    pub(super) host: Option<String>,
+    /// A prefix of whole segments. Default: /.
+    pub(super) path: Option<String>,
+    /// The methods that it is for. Default: all that no route of this path lists.
+    #[schemars(length(min = 1))]
+    pub(super) methods: Option<Vec<String>>,
+    /// Whether a token is needed. Default: required.
+    pub(super) access: Option<Access>,
+    /// In place of the top-level `upstream`.
+    pub(super) upstream: Option<String>,
+    /// Lets %2F through in paths. Default: false.
+    pub(super) allow_encoded_slash: Option<bool>,
+    /// Whether responses are marked `Cache-Control: private`. Default: true, unless access is public.
+    pub(super) private: Option<bool>,
+    /// The names of the issuers to accept. Default: all.
+    #[schemars(length(min = 1))]
+    pub(super) issuers: Option<Vec<String>>,
+    /// The types to accept. Default: all that those issuers may issue.
+    #[schemars(length(min = 1))]
+    pub(super) vct: Option<Vec<String>>,
+    /// What the key-binding JWT's `aud` may equal. Default: `client_id`.
+    #[schemars(length(min = 1))]
+    pub(super) audiences: Option<Vec<String>>,
+    /// In place of the top-level `nonce`.
+    pub(super) nonce: Option<NonceMode>,
+    /// Claims that must be disclosed.
+    #[schemars(length(min = 1))]
+    pub(super) claims: Option<Vec<Claim>>,
+    /// Claims that must be disclosed with this string, whole number or boolean, or one of a list.
+    pub(super) require: Option<BTreeMap<String, Value>>,
+    /// Headers for the application, in place of X-Vp-Claim-*: each a claim, $user or $holder.
+    pub(super) headers: Option<BTreeMap<String, Header>>,
+    /// A whole DCQL query, in place of `claims` and `require`.
+    pub(super) dcql: Option<BTreeMap<String, Value>>,
+}
+
+/// A dotted name, which finds the nested claim or the flat one, or an exact path.
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, deny_unknown_fields)]
+pub(super) enum Claim {
+    Dotted(String),
+    Exact { path: Option<Vec<Value>> },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(super) enum Header {
+    Short(String),
+    Long(HeaderOptions),
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct HeaderOptions {
+    /// A claim, $user or $holder.
+    pub(super) claim: Option<Claim>,
+    /// An exact path, in place of `claim`.
+    pub(super) path: Option<Vec<Value>>,
+    /// How the value is written. Default: percent.
+    pub(super) encoding: Option<Encoding>,
+    /// Whether the request is admitted without it. Default: false.
+    pub(super) optional: Option<bool>,
+    /// The id of the credential query, where `dcql` has several.
+    pub(super) credential: Option<String>,
+}
+
+/// A length of time.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(extend("examples" = ["90s", "10m", "24h", "365d"]))]
+pub(super) struct Span(pub(super) String);
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum PresetName {
+    Proof,
+    ProofSandbox,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Status {
+    Check,
+    Ignore,
+}

@@ -1,0 +1,184 @@
+//! The `issuers` of the configuration.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use url::{Origin, Url};
+
+use super::file::{self, File, PresetName, Status};
+use super::reader::Reader;
+use super::report::At;
+use crate::fetch::{Fetcher, Roots};
+use crate::jose::Algorithm;
+use crate::sdjwt::{Hash, profile};
+use crate::telemetry::NONE;
+use crate::trust::x509::{Pin, Root, X509Trust};
+use crate::trust::{Issuer, KeySet, KeySource, Keys, Preset, RemoteKeys};
+
+pub(super) fn build(file: &File, roots: &Arc<Roots>, reader: &mut Reader<'_>) -> Vec<Issuer> {
+    let at = At::ROOT.key("issuers");
+    if file.issuers.as_ref().is_none_or(BTreeMap::is_empty) && !reader.report.dropped_within(&at) {
+        reader.report.add_fault(&at, "name at least one, such as `issuers: {proof: {preset: proof}}`");
+    }
+    let mut issuers: Vec<Issuer> = Vec::new();
+    for (name, entry) in file.issuers.iter().flatten() {
+        let at = at.key(name);
+        let issuer = issuer(name, entry, roots, &at, reader);
+        if name == NONE || name.is_empty() {
+            reader.report.add_fault(&at, "metrics use this name for tokens of no issuer; choose another");
+        }
+        if let Some(twin) = issuers.iter().find(|other| other.iss == issuer.iss && !issuer.iss.is_empty()) {
+            reader.report.add_fault(
+                &at,
+                format_args!("has the same `iss` as {:?}; a token must not choose between two", twin.name),
+            );
+        }
+        if issuer.preset.is_some()
+            && issuers.iter().any(|other| other.preset.is_some_and(|preset| Some(preset) != issuer.preset))
+        {
+            reader.report.warn(
+                &at,
+                "Proof's sandbox issues credentials for invented identities; do not trust it beside production",
+            );
+        }
+        issuers.push(issuer);
+    }
+    issuers
+}
+
+/// After a fault, what this gives is good only for checking the routes.
+fn issuer(name: &str, entry: &file::Issuer, roots: &Arc<Roots>, at: &At, reader: &mut Reader<'_>) -> Issuer {
+    let mut issuer = match entry.preset {
+        Some(PresetName::Proof) => Preset::PROOF.issuer(name),
+        Some(PresetName::ProofSandbox) => Preset::PROOF_SANDBOX.issuer(name),
+        None => Issuer::new(name, "", Vec::new()),
+    };
+    if reader.report.dropped_within(&at.key("preset")) {
+        return issuer;
+    }
+    issuer.iss = entry.iss.clone().unwrap_or(issuer.iss);
+    issuer.vct = entry.vct.clone().unwrap_or(issuer.vct);
+    if issuer.iss.is_empty() {
+        reader.report.add_fault(&at.key("iss"), "missing; give the credentials' `iss`, or a `preset`");
+    }
+    if issuer.vct.is_empty() {
+        reader.report.add_fault(&at.key("vct"), "missing; list the types of credential that this issuer may issue");
+    }
+    let any_age = Duration::from_secs(1)..=Duration::MAX;
+    issuer.max_credential_age = reader.span(&at.key("max_credential_age"), &entry.max_credential_age, any_age);
+    issuer.ignore_status = entry.status == Some(Status::Ignore);
+    if let Some(name) = entry.user_claim.as_ref().and_then(|claim| reader.claim(&at.key("user_claim"), claim)) {
+        issuer.user_claim = name;
+    }
+    narrow(&mut issuer.algorithms, &entry.algorithms, &Algorithm::ALL, Algorithm::name, &at.key("algorithms"), reader);
+    narrow(&mut issuer.hashes, &entry.hashes, &Hash::ALL, Hash::name, &at.key("hashes"), reader);
+    narrow(&mut issuer.types, &entry.typ, &profile::TYPES, |typ| typ, &at.key("typ"), reader);
+    if let Some(x509) = &entry.x509 {
+        issuer.x509 = Some(x509_trust(x509, issuer.x509.take(), &at.key("x509"), reader));
+    }
+    issuer.keys = keys(entry, &issuer, roots, at, reader);
+    issuer
+}
+
+fn narrow<T: Copy>(
+    accepted: &mut Vec<T>,
+    names: &Option<Vec<String>>,
+    all: &[T],
+    name: fn(T) -> &'static str,
+    at: &At,
+    reader: &mut Reader<'_>,
+) {
+    if let Some(names) = names {
+        let known: Vec<&str> = all.iter().copied().map(name).collect();
+        *accepted = reader.each(at, names, |reader, at, word| all.get(reader.one_of(at, word, &known)?).copied());
+    }
+}
+
+fn keys(entry: &file::Issuer, issuer: &Issuer, roots: &Arc<Roots>, at: &At, reader: &mut Reader<'_>) -> Option<Keys> {
+    let range = Duration::from_millis(100)..=Duration::from_hours(24 * 365);
+    let refresh = reader.span(&at.key("refresh"), &entry.refresh, range.clone()).unwrap_or(Duration::from_mins(5));
+    let max_age = reader.span(&at.key("max_key_age"), &entry.max_key_age, range).unwrap_or(Duration::from_hours(24));
+    if max_age <= refresh {
+        reader
+            .report
+            .add_fault(&at.key("max_key_age"), "must be longer than `refresh`, or the keys lapse between two fetches");
+    }
+    let origins = entry.allow_origins.as_deref().unwrap_or_default();
+    let mut trusted = reader.each(&at.key("allow_origins"), origins, |reader, at, text| reader.check(at, origin(text)));
+
+    let source = match (&entry.jwks_url, &entry.jwks_file, entry.metadata == Some(true)) {
+        (None, Some(name), false) => {
+            let parse = |text: &str| KeySet::parse_usable(text).map_err(|error| error.0);
+            let set = reader.parsed_file(&at.key("jwks_file"), Some(name), parse)?;
+            set.skipped
+                .iter()
+                .for_each(|why| reader.report.warn(&at.key("jwks_file"), format_args!("{why}, and is skipped")));
+            return Some(Keys::Fixed(set));
+        }
+        (Some(url), None, false) => KeySource::Jwks(reader.secure_url(&at.key("jwks_url"), url)?),
+        (None, None, true) => match reader.secure_url(&at.key("iss"), &issuer.iss)? {
+            url if url.query().is_none() && url.fragment().is_none() => KeySource::metadata(&issuer.iss, url),
+            _ => return reader.report.fault(&at.key("iss"), "with `metadata`, it must have no query or fragment"),
+        },
+        (None, None, false) if issuer.x509.is_none() && !reader.report.dropped_within(at) => {
+            return reader.report.fault(at, "has no keys; give `jwks_url`, `jwks_file`, `metadata: true` or `x509`");
+        }
+        (None, None, false) => KeySource::Jwks(issuer.preset?.jwks_url().parse().ok()?),
+        _ => return reader.report.fault(at, "give only one of `jwks_url`, `jwks_file` and `metadata: true`"),
+    };
+    let (KeySource::Jwks(url) | KeySource::Metadata { url, .. }) = &source;
+    trusted.push(url.origin());
+    trusted.extend(Url::parse(&issuer.iss).map(|iss| iss.origin()));
+    let fetcher = Fetcher { roots: roots.clone(), trusted };
+    // Proof's real tokens bring their own chain, so its key set may never be needed.
+    Some(Keys::Remote(Arc::new(RemoteKeys::new(source, fetcher, refresh, max_age, issuer.preset.is_some()))))
+}
+
+fn origin(text: &str) -> Result<Origin, &'static str> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/");
+    url.map(|url| url.origin()).ok_or("expected an origin without a path, such as https://keys.internal:8443")
+}
+
+/// Each key given replaces the preset's value, and leaves its others in force.
+fn x509_trust(entry: &file::X509, preset: Option<X509Trust>, at: &At, reader: &mut Reader<'_>) -> X509Trust {
+    let mut trust = preset.unwrap_or_default();
+    match entry.roots_file.as_deref() {
+        None if trust.roots.is_empty() => {
+            reader.report.add_fault(&at.key("roots_file"), "missing; name a PEM file of root certificates")
+        }
+        None => {}
+        name => trust.roots = reader.parsed_file(&at.key("roots_file"), name, Root::from_pem).unwrap_or_default(),
+    }
+    let pinned = entry.subject.is_some() || entry.issued_by.is_some();
+    if entry.any_leaf == Some(true) {
+        if pinned {
+            reader.report.add_fault(&at.key("any_leaf"), "contradicts the pin; remove one of them");
+        }
+        return X509Trust { roots: trust.roots, ..X509Trust::default() };
+    }
+    for (key, attributes, pin) in
+        [("subject", &entry.subject, &mut trust.subject), ("issued_by", &entry.issued_by, &mut trust.issued_by)]
+    {
+        if let Some(attributes) = attributes {
+            *pin = read_pin(attributes, &at.key(key), reader).unwrap_or_default();
+        }
+    }
+    if !pinned && trust.subject.is_empty() && !reader.report.dropped_within(at) {
+        let fault =
+            "needs a `subject` or `issued_by` pin, or `any_leaf: true` if everyone whom the roots certify may issue";
+        reader.report.add_fault(at, fault);
+    }
+    trust
+}
+
+fn read_pin(attributes: &BTreeMap<String, String>, at: &At, reader: &mut Reader<'_>) -> Option<Pin> {
+    if attributes.is_empty() && !reader.report.dropped_within(at) {
+        return reader.report.fault(at, "must name an attribute, such as {CN: PID Issuer}");
+    }
+    let known: Vec<&str> = Pin::ATTRIBUTES.iter().map(|(name, _)| *name).collect();
+    for name in attributes.keys() {
+        reader.one_of(&at.key(name), name, &known);
+    }
+    Pin::new(attributes.iter().map(|(name, value)| (name.as_str(), value.as_str())))
+}

@@ -1,0 +1,123 @@
+//! Reading single values. Each method reports its own fault, and then gives `None`.
+
+use std::fmt::Display;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::time::Duration;
+
+use serde_json::Value;
+use url::Url;
+
+use super::file::{Claim, Span};
+use super::report::{At, Report, suggest};
+use crate::base::text;
+use crate::fetch::is_loopback;
+use crate::oid4vp::ClaimName;
+use crate::oid4vp::dcql::ClaimQuery;
+
+pub(super) struct Reader<'a> {
+    /// What file names are relative to.
+    pub(super) base: &'a Path,
+    pub(super) report: &'a mut Report,
+}
+
+impl Reader<'_> {
+    pub(super) fn check<T>(&mut self, at: &At, result: Result<T, impl Display>) -> Option<T> {
+        result.map_or_else(|fault| self.report.fault(at, fault), Some)
+    }
+
+    /// Reads every item, so that each fault is reported.
+    pub(super) fn each<I, T>(
+        &mut self,
+        at: &At,
+        items: &[I],
+        mut read: impl FnMut(&mut Self, &At, &I) -> Option<T>,
+    ) -> Vec<T> {
+        items.iter().enumerate().filter_map(|(index, item)| read(self, &at.index(index), item)).collect()
+    }
+
+    pub(super) fn span(&mut self, at: &At, span: &Option<Span>, range: RangeInclusive<Duration>) -> Option<Duration> {
+        let Span(text) = span.as_ref()?;
+        let show = |limit: &Duration| humantime::format_duration(*limit);
+        match humantime::parse_duration(text) {
+            Ok(span) if span < *range.start() => {
+                self.report.fault(at, format_args!("must be at least {}", show(range.start())))
+            }
+            Ok(span) if span > *range.end() => {
+                self.report.fault(at, format_args!("must be at most {}", show(range.end())))
+            }
+            // To humantime this is months, which whoever wrote it may not know.
+            Ok(_) if text.ends_with('M') => self.report.fault(at, "write minutes as m, or months as days"),
+            Ok(span) => Some(span),
+            Err(_) => self
+                .report
+                .fault(at, format_args!("{text:?} is not a length of time; write it like 90s, 10m, 24h or 365d")),
+        }
+    }
+
+    /// `parse`'s error reads on from the file's name.
+    pub(super) fn parsed_file<T, E: Display>(
+        &mut self,
+        at: &At,
+        name: Option<&str>,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<T> {
+        let path = self.base.join(name?);
+        let content = self.check(at, text::read_file(&path))?;
+        self.check(at, parse(&content).map_err(|fault| format!("{} {fault}", path.display())))
+    }
+
+    pub(super) fn address(&mut self, at: &At, text: &str) -> Option<SocketAddr> {
+        let local = text
+            .strip_prefix("localhost:")
+            .and_then(|port| port.parse().ok())
+            .map(|port| (Ipv4Addr::LOCALHOST, port).into());
+        let fault = format!("{text:?} is not an address; write it like 127.0.0.1:4280, 0.0.0.0:4280 or \"[::]:4280\"");
+        self.check(at, local.or(text.parse().ok()).ok_or(fault))
+    }
+
+    /// A URL that keys may be fetched from.
+    pub(super) fn secure_url(&mut self, at: &At, text: &str) -> Option<Url> {
+        match Url::parse(text) {
+            Ok(url) if url.scheme() == "https" || (url.scheme() == "http" && is_loopback(&url)) => Some(url),
+            _ => self.report.fault(at, "expected an https URL, or an http one on loopback"),
+        }
+    }
+
+    pub(super) fn audience(&mut self, at: &At, text: &str) -> Option<String> {
+        if text.is_empty() || text.trim() != text || text.contains(char::is_control) {
+            return self.report.fault(at, "must not be empty, or have control characters or spaces around it");
+        }
+        Some(text.to_owned())
+    }
+
+    /// The position of `word` among those known.
+    pub(super) fn one_of(&mut self, at: &At, word: &str, known: &[&str]) -> Option<usize> {
+        let position = known.iter().position(|known| *known == word);
+        position.or_else(|| self.report.fault(at, format_args!("unknown value {word:?}; {}", suggest(word, known))))
+    }
+
+    pub(super) fn claim(&mut self, at: &At, claim: &Claim) -> Option<ClaimName> {
+        match claim {
+            Claim::Dotted(name) => self.dotted(at, name),
+            Claim::Exact { path: Some(path) } => self.path(at, path),
+            Claim::Exact { path: None } => self.report.fault(&at.key("path"), "missing"),
+        }
+    }
+
+    pub(super) fn dotted(&mut self, at: &At, name: &str) -> Option<ClaimName> {
+        if name.split('.').any(str::is_empty) || name.starts_with('$') {
+            return self.report.fault(
+                at,
+                format_args!("{name:?} is not a claim's name; write it like given_name or address.locality"),
+            );
+        }
+        Some(ClaimName::dotted(name))
+    }
+
+    pub(super) fn path(&mut self, at: &At, path: &[Value]) -> Option<ClaimName> {
+        let query = ClaimQuery { id: None, path: self.check(at, serde_json::from_value(path.into()))?, values: None };
+        query.fault().map_or(Some(query.path.clone()), |fault| self.report.fault(at, fault))
+    }
+}

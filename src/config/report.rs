@@ -1,0 +1,124 @@
+//! Faults and warnings, each at its place in the file.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::{self, Display};
+
+use crate::base::text::list;
+
+/// A place in the configuration, such as `routes[2].issuers`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct At(String);
+
+impl At {
+    pub(super) const ROOT: Self = Self(String::new());
+
+    pub(super) fn key(&self, key: &str) -> Self {
+        Self(if self.0.is_empty() { key.to_owned() } else { format!("{}.{key}", self.0) })
+    }
+
+    pub(super) fn index(&self, index: usize) -> Self {
+        Self(format!("{}[{index}]", self.0))
+    }
+
+    /// This place, and then each that holds it.
+    fn and_parents(&self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self.clone()), |at| Some(Self(at.0.rsplit_once(['.', '['])?.0.to_owned())))
+    }
+}
+
+pub(crate) struct Report {
+    origin: String,
+    pub(super) lines: HashMap<At, u64>,
+    /// The places whose text came from the environment, and so may stand for a number.
+    pub(super) from_environment: HashSet<At>,
+    /// The places whose values were dropped. What follows from their absence is not worth saying.
+    dropped: HashSet<At>,
+    findings: Vec<Finding>,
+}
+
+struct Finding {
+    is_fault: bool,
+    at: At,
+    line: Option<u64>,
+    text: String,
+}
+
+impl Report {
+    pub(super) fn new(origin: &str) -> Self {
+        let (lines, from_environment, dropped, findings) = Default::default();
+        Self { origin: origin.to_owned(), lines, from_environment, dropped, findings }
+    }
+
+    pub(super) fn add_fault(&mut self, at: &At, message: impl Display) {
+        self.add(true, at, message);
+    }
+
+    /// Reports a fault in place of the value that could not be had.
+    pub(super) fn fault<T>(&mut self, at: &At, message: impl Display) -> Option<T> {
+        self.add_fault(at, message);
+        None
+    }
+
+    /// Reports a fault whose value the later stages will not see.
+    pub(super) fn drop_value(&mut self, at: &At, message: impl Display) {
+        self.add_fault(at, message);
+        self.assume_dropped(at.clone());
+    }
+
+    pub(super) fn assume_dropped(&mut self, at: At) {
+        self.dropped.insert(at);
+    }
+
+    /// Whether the later stages see less at or under `at` than the operator wrote.
+    pub(super) fn dropped_within(&self, at: &At) -> bool {
+        self.dropped.iter().any(|dropped| dropped.and_parents().any(|parent| parent == *at))
+    }
+
+    pub(super) fn has_fault_within(&self, at: &At) -> bool {
+        self.findings.iter().any(|finding| finding.is_fault && finding.at.and_parents().any(|parent| parent == *at))
+    }
+
+    pub(super) fn warn(&mut self, at: &At, message: impl Display) {
+        self.add(false, at, message);
+    }
+
+    fn add(&mut self, is_fault: bool, at: &At, message: impl Display) {
+        if self.has_faults() && at.and_parents().any(|at| self.dropped.contains(&at)) {
+            return;
+        }
+        let line = at.and_parents().find_map(|at| self.lines.get(&at).copied());
+        let position = line.map(|line| format!(":{line}")).unwrap_or_default();
+        let severity = if is_fault { "error" } else { "warning" };
+        let place = if at.0.is_empty() { String::new() } else { format!("{}: ", at.0.escape_debug()) };
+        let text = format!("{}{position}: {severity}: {place}{message}", self.origin);
+        self.findings.insert(
+            self.findings.partition_point(|other| other.line <= line),
+            Finding { is_fault, at: at.clone(), line, text },
+        );
+    }
+
+    pub(crate) fn has_faults(&self) -> bool {
+        self.findings.iter().any(|finding| finding.is_fault)
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.findings.iter().try_for_each(|finding| writeln!(f, "{}", finding.text))
+    }
+}
+
+/// The known word that `word` is most likely a slip for.
+pub(super) fn nearest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
+    let scored =
+        known.iter().map(|known| (strsim::damerau_levenshtein(&word.to_lowercase(), &known.to_lowercase()), *known));
+    scored.filter(|(distance, known)| *distance <= 2.min(known.len() / 2)).min().map(|(_, known)| known)
+}
+
+/// The likely mend for a word that is not among those known.
+pub(super) fn suggest(word: &str, known: &[&str]) -> String {
+    match nearest(word, known) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None => format!("expected one of: {}", list(known)),
+    }
+}

@@ -1,0 +1,156 @@
+//! The `routes` of the configuration.
+
+use http::Method;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
+use super::file::{self, File};
+use super::reader::Reader;
+use super::report::At;
+use super::{Use, demand};
+use crate::base::text::list;
+use crate::route::{Access, OWN_PREFIX, Route, Table, normalise_host, path};
+use crate::server::Address;
+use crate::telemetry::NONE;
+use crate::verify::Verifier;
+
+/// Gives the routes, and the upstreams that they refer to.
+pub(super) fn build(
+    file: &File,
+    verifier: &Verifier,
+    client_id: &str,
+    purpose: Use,
+    reader: &mut Reader<'_>,
+) -> (Table, Vec<Address>) {
+    let (mut table, mut upstreams) = (Table::default(), Vec::new());
+    let mut upstream = |at: &At, text: &str, reader: &mut Reader<'_>| {
+        let address = reader.check(at, Address::parse(text, reader.base))?;
+        let position = upstreams.iter().position(|known| *known == address).unwrap_or(upstreams.len());
+        upstreams.extend((position == upstreams.len()).then_some(address));
+        Some(position)
+    };
+    let default_upstream = file.upstream.as_ref().and_then(|text| upstream(&At::ROOT.key("upstream"), text, reader));
+    let default_routes = [file::Route::default()];
+    let entries = file.routes.as_deref().unwrap_or(&default_routes);
+    let at = At::ROOT.key("routes");
+    if entries.is_empty() {
+        reader.report.add_fault(&at, "must not be empty; without the key, all is one protected route");
+    }
+    if purpose == Use::Serve && file.upstream.is_none() && entries.iter().any(|entry| entry.upstream.is_none()) {
+        reader.report.add_fault(
+            &At::ROOT.key("upstream"),
+            "missing; say where the application is, such as http://127.0.0.1:3000",
+        );
+    }
+
+    let mut placed = Vec::new();
+    for (index, entry) in entries.iter().enumerate() {
+        let at = at.index(index);
+        let access = entry.access.unwrap_or_default();
+        let demand = demand::build(entry, file, verifier, client_id, &at, reader);
+        let upstream =
+            entry.upstream.as_ref().map_or(default_upstream, |text| upstream(&at.key("upstream"), text, reader));
+        let methods = reader.each(&at.key("methods"), entry.methods.as_deref().unwrap_or_default(), method);
+        let Some((host, path)) = place(entry, &at, reader) else { continue };
+        let default_name =
+            format!("{}{}", host.as_deref().unwrap_or_default(), if path.is_empty() { "/" } else { &path });
+        if entry.name.as_ref().is_some_and(|name| name == NONE || name.is_empty()) {
+            reader.report.add_fault(&at.key("name"), "metrics use this name for requests of no route; choose another");
+        }
+        placed.push((at.clone(), entry, host.clone(), path.clone()));
+        let route = Route {
+            name: entry.name.clone().unwrap_or(default_name),
+            host,
+            path,
+            methods,
+            access,
+            allow_encoded_slash: entry.allow_encoded_slash == Some(true),
+            private: entry.private.unwrap_or(access != Access::Public),
+            upstream,
+            demand,
+        };
+        if !reader.report.dropped_within(&at) {
+            reader.check(&at, table.insert(route));
+        }
+    }
+    warn_of_lost_requirements(&placed, reader);
+    (table, upstreams)
+}
+
+/// The route's host, and its path as clients spell it.
+fn place(entry: &file::Route, at: &At, reader: &mut Reader<'_>) -> Option<(Option<String>, String)> {
+    let host = entry.host.as_ref().map(|host| {
+        let plain = normalise_host(host).filter(|_| !host.contains(':') || host.ends_with(']'));
+        reader
+            .check(&at.key("host"), plain.ok_or("expected one host name in ASCII, without a scheme, port or wildcard"))
+    });
+    let written = entry.path.as_deref().unwrap_or("/");
+    let spelt = utf8_percent_encode(written, ENCODED_BY_CLIENTS).to_string();
+    let spelt = spelt.strip_suffix('/').unwrap_or(&spelt);
+    let at = at.key("path");
+    let folded = reader.check(&at, path::fold(written).map_err(|ambiguity| format!("the path {ambiguity}")))?;
+    if written.contains(['*', '?', '#', ';', '{', '}'])
+        || written.contains("/:")
+        || folded.matches('/').count() != spelt.matches('/').count()
+    {
+        return reader
+            .report
+            .fault(&at, "expected a plain prefix such as /static, which covers all below it; there are no patterns");
+    }
+    if path::is_under(&folded, OWN_PREFIX) {
+        return reader.report.fault(&at, format_args!("{OWN_PREFIX} is the gateway's own"));
+    }
+    Some((host.map_or(Some(None), |host| host.map(Some))?, spelt.to_owned()))
+}
+
+/// A misspelt method would leave the real one to another route, so only known ones pass.
+fn method(reader: &mut Reader<'_>, at: &At, name: &impl AsRef<str>) -> Option<Method> {
+    let name = name.as_ref().to_ascii_uppercase();
+    reader.one_of(at, &name, &METHODS)?;
+    name.parse().ok()
+}
+
+/// Routes inherit nothing, which surprises whoever adds one below an age gate.
+fn warn_of_lost_requirements(placed: &[(At, &file::Route, Option<String>, String)], reader: &mut Reader<'_>) {
+    let protected = |entry: &file::Route| entry.access != Some(Access::Public);
+    for (at, entry, host, path) in placed.iter().filter(|(_, entry, ..)| protected(entry) && entry.dcql.is_none()) {
+        let above = placed
+            .iter()
+            .filter(|(.., other_host, other)| other_host == host && other != path && path::is_under(path, other));
+        let Some((_, parent, _, parent_path)) = above.max_by_key(|(.., other)| other.len()) else { continue };
+        let required = |name: &&String| entry.require.as_ref().is_some_and(|own| own.contains_key(*name));
+        let lost = list(parent.require.iter().flat_map(|all| all.keys()).filter(|name| !required(name)));
+        if !lost.is_empty() {
+            let parent = if parent_path.is_empty() { "/" } else { parent_path };
+            reader.report.warn(
+                at,
+                format_args!("does not require {lost}, as the route for {parent} does; routes inherit nothing"),
+            );
+        }
+    }
+}
+
+/// Besides all that is not ASCII.
+const ENCODED_BY_CLIENTS: &AsciiSet = &CONTROLS.add(b' ');
+
+/// HTTP's and WebDAV's.
+const METHODS: [&str; 19] = [
+    "GET",
+    "HEAD",
+    "POST",
+    "PUT",
+    "PATCH",
+    "DELETE",
+    "OPTIONS",
+    "TRACE",
+    "QUERY",
+    "PROPFIND",
+    "PROPPATCH",
+    "MKCOL",
+    "COPY",
+    "MOVE",
+    "LOCK",
+    "UNLOCK",
+    "REPORT",
+    "SEARCH",
+    "MKCALENDAR",
+];

@@ -1,0 +1,209 @@
+use super::*;
+use crate::wallet::TestIssuer;
+
+const HEAD: &str = "upstream: http://127.0.0.1:1\nclient_id: id\n";
+const PROOF: &str = "issuers: {proof: {preset: proof}}\n";
+
+fn read(yaml: &str) -> (Option<Config>, String) {
+    let dir = tempfile::tempdir().unwrap();
+    TestIssuer::generate().unwrap().save(dir.path()).unwrap();
+    let path = dir.path().join("c.yaml");
+    std::fs::write(&path, yaml).unwrap();
+    let (config, report) = load(&path, Use::Serve);
+    (config, report.to_string().replace(&format!("{}/", dir.path().display()), ""))
+}
+
+/// Each text, put into `template` at `%`, has exactly one fault.
+#[track_caller]
+fn assert_faults(template: &str, cases: &[(&str, &str)]) {
+    for (text, fault) in cases {
+        let (config, report) = read(&template.replacen('%', text, 1));
+        assert!(config.is_none() && report.lines().count() == 1 && report.contains(fault), "{text}\n{report}");
+    }
+}
+
+fn dcql_query(route: &str) -> Value {
+    let yaml = format!("{HEAD}issuers: {{a: {{iss: a, vct: [t], jwks_file: jwks.json}}}}\nroutes: [{route}]");
+    let (config, report) = read(&yaml);
+    let query = config.expect(&report).gate.table.routes()[0].demand.dcql_query.clone();
+    assert_eq!(serde_json::from_value::<crate::oid4vp::dcql::Query>(query.clone()).unwrap().faults(), [""; 0]);
+    query["credentials"][0].clone()
+}
+
+#[test]
+fn every_fault_is_reported_at_its_line_with_its_mend() {
+    let yaml = "\
+upstraem: http://127.0.0.1:1
+client_id: 12345
+clock_leeway: 60
+issuers:
+  proof:
+    preset: proof
+routes:
+  - path: /a
+    access: pubic
+  - path: /b
+    issuers: [prof]
+    require:
+";
+    let expected = "\
+c.yaml:1: error: upstraem: unknown key; did you mean `upstream`?
+c.yaml:2: error: client_id: expected text, found a whole number; put it in quotes
+c.yaml:3: error: clock_leeway: expected text, found a whole number; write it like 90s, 10m, 24h, 365d
+c.yaml:9: error: routes[0].access: unknown value \"pubic\"; did you mean `public`?
+c.yaml:11: error: routes[1].issuers[0]: unknown value \"prof\"; did you mean `proof`?
+c.yaml:12: error: routes[1].require: expected keys and values, found nothing; give it a value or remove it
+";
+    assert_eq!(read(yaml).1, expected);
+}
+
+#[test]
+fn top_level_faults_are_named() {
+    assert_faults(
+        &format!("{HEAD}{PROOF}%"),
+        &[
+            ("client_id: twice", "c.yaml:4: error: not valid YAML"),
+            ("routes:\n\t- path: /", "indent with spaces, not tabs"),
+            ("listen: 4280", "write it like 0.0.0.0:4280"),
+            ("listen: ':4280'", "is not an address"),
+            ("admin_listen: localhost:4280", "the same as `listen`"),
+            ("threads: 0", "must be at least 1"),
+            ("access_log: yes", "expected true or false, found text"),
+            ("nonce_lifetime: soon", "is not a length of time"),
+            ("max_presentation_age: 5M", "must be at most 1day"),
+            ("secret_file: missing", "cannot read missing: No such file"),
+            ("secret_file: jwks.json", "jwks.json has fewer than 32 characters on line 1"),
+            ("ca_file: jwks.json", "jwks.json has no -----BEGIN CERTIFICATE----- block"),
+            ("store: ${VPGATE_NEVER_SET}", "the environment variable VPGATE_NEVER_SET is not set"),
+            ("routes: []", "must not be empty"),
+        ],
+    );
+    assert_faults(
+        &format!("client_id: id\n{PROOF}%"),
+        &[
+            ("", "upstream: missing"),
+            ("upstream: localhost:3000", "expected a URL such as"),
+            ("upstream: http://app:3000/shop", "write http://app:3000"),
+        ],
+    );
+    assert_faults("%", &[("", "expected keys and values, found nothing"), (HEAD, "issuers: name at least one")]);
+}
+
+#[test]
+fn issuer_faults_are_named() {
+    assert_faults(
+        &format!("{HEAD}issuers:\n  a: {{iss: 'https://a.example', vct: [t], %}}"),
+        &[
+            ("", "has no keys"),
+            ("jwks_uri: 'https://a.example'", "did you mean `jwks_url`?"),
+            ("jwks_url: 'http://a.example'", "expected an https URL, or an http one on loopback"),
+            ("jwks_file: jwks.json, metadata: true", "give only one of"),
+            ("jwks_file: roots.pem", "roots.pem is not JSON"),
+            ("jwks_file: wallet.json", r#"wallet.json is not of the form {"keys": [...]}"#),
+            ("metadata: true, refresh: 2d", "must be longer than `refresh`"),
+            ("metadata: true, max_credential_age: 5M", "write minutes as m"),
+            ("metadata: true, algorithms: [HS256]", "algorithms[0]: unknown value \"HS256\""),
+            ("metadata: true, allow_origins: ['https://b.example/keys']", "expected an origin"),
+            ("x509: {roots_file: roots.pem}", "needs a `subject` or `issued_by` pin"),
+            ("x509: {roots_file: roots.pem, subject: {}}", "must name an attribute"),
+            ("x509: {roots_file: roots.pem, subject: {cn: x}}", "did you mean `CN`?"),
+            ("x509: {roots_file: roots.pem, subject: {CN: x}, any_leaf: true}", "contradicts the pin"),
+            ("x509: {any_leaf: true}", "roots_file: missing"),
+        ],
+    );
+    assert_faults(
+        &format!("{HEAD}issuers: {{%}}"),
+        &[
+            ("a: {iss: a, jwks_file: jwks.json}", "a.vct: missing"),
+            ("a: {iss: a, vct: t, jwks_file: jwks.json}", "put it in [brackets]"),
+            ("a: {preset: proof_sandbox}", "did you mean `proof-sandbox`?"),
+            ("a: {preset: proof}, b: {preset: proof}", "has the same `iss`"),
+            ("none: {preset: proof}", "choose another"),
+        ],
+    );
+}
+
+#[test]
+fn route_faults_are_named() {
+    assert_faults(
+        &format!("{HEAD}{PROOF}routes: [%]"),
+        &[
+            ("{path: static}", "does not start with exactly one `/`"),
+            ("{path: /static/*}", "there are no patterns"),
+            ("{path: /a//b}", "expected a plain prefix"),
+            ("{path: /_VPGATE/x}", "the gateway's own"),
+            ("{path: /a}, {path: /A}", "read this path and /a alike"),
+            ("{path: /a}, {path: /a/}", "already has this host, path and method"),
+            ("{methods: [GET]}, {methods: [head]}", "already has this host, path and method"),
+            ("{methods: [PSOT]}", "did you mean `POST`?"),
+            ("{host: '*.example'}", "without a scheme, port or wildcard"),
+            ("{host: 'a.example:80'}", "without a scheme, port or wildcard"),
+            ("{access: public, require: {a: true}}", "has no effect with `access: public`"),
+            ("{issuers: []}", "must not be empty"),
+            ("{vct: [other]}", "none of this route's issuers may issue \"other\""),
+            ("{require: {a: }}", "one or more strings, whole numbers or booleans"),
+            ("{require: {a: []}}", "one or more strings, whole numbers or booleans"),
+            ("{require: {age: {18: true}}}", "name a nested claim with dots"),
+            ("{claims: [a_b, a-b]}", "has no header name of its own"),
+            ("{claims: [{path: [a, 0]}]}", "an array index cannot be checked"),
+            ("{headers: {Host: a}}", "has a meaning of its own"),
+            ("{headers: {X_Forwarded_For: a}}", "has a meaning of its own"),
+            ("{headers: {'A B': a}}", "not a header's name"),
+            ("{headers: {A-B: a, A_B: b}}", "read this name and A-B alike"),
+            ("{headers: {A: $usr}}", "did you mean `$user`?"),
+            ("{headers: {A: {optional: true}}}", "give either `claim` or `path`"),
+        ],
+    );
+}
+
+#[test]
+fn dcql_faults_are_named() {
+    let credential =
+        |id| format!("id: {id}, format: dc+sd-jwt, meta: {{vct_values: ['{}']}}", crate::trust::Preset::VCT);
+    let (a, b) = (credential("a"), credential("b"));
+    assert_faults(
+        &format!("{HEAD}{PROOF}routes: [{{dcql: {{credentials: [{{{a}, %}}]"),
+        &[
+            ("}]}, claims: [x]", "give one or the other"),
+            ("claims: [{path: [x], value: [true]}]}]}", "did you mean `values`?"),
+            ("claims: [{path: [x], values: }]}]}", "give it a value or remove it"),
+            ("claims: [{path: [x]}], values: [true]}]}", "check its indentation"),
+            ("multiple: true}]}, headers: {A: {claim: x, credential: a}}", "no one value for a header"),
+            (&format!("}}, {{{b}}}]}}, headers: {{A: x}}"), "the query asks for several credentials"),
+        ],
+    );
+}
+
+#[test]
+fn what_is_allowed_but_surprising_gets_a_warning() {
+    for (yaml, warning) in [
+        (format!("{PROOF}routes: [{{require: {{a: 'true'}}}}]"), "\"true\" is text, and no boolean matches it"),
+        (format!("{PROOF}routes: [{{require: {{a: yes}}}}]"), "\"yes\" is text"),
+        (
+            format!("{PROOF}routes: [{{require: {{a: true}}}}, {{path: /b}}]"),
+            "does not require a, as the route for / does",
+        ),
+        ("issuers: {a: {preset: proof}, b: {preset: proof-sandbox}}".to_owned(), "invented identities"),
+    ] {
+        let (config, report) = read(&format!("{HEAD}{yaml}"));
+        assert!(config.is_some() && report.contains("warning") && report.contains(warning), "{report}");
+    }
+}
+
+#[test]
+fn the_shorthand_becomes_a_valid_dcql_query() {
+    use serde_json::json;
+    assert_eq!(dcql_query("{}"), json!({"id": "default", "format": "dc+sd-jwt", "meta": {"vct_values": ["t"]}}));
+    let query = dcql_query("{claims: [a, {path: [b.c]}, d.e], require: {d.e: [NO, 01234, 7]}}");
+    assert_eq!(
+        query["claims"],
+        json!([{"path": ["d", "e"], "values": ["NO", "01234", 7]}, {"path": ["a"]}, {"path": ["b.c"]}])
+    );
+    let query = dcql_query("{headers: {A: $user, B: {claim: name, optional: true}}}");
+    assert_eq!(query["claims"], json!([{"id": "c0", "path": ["sub"]}, {"id": "c1", "path": ["name"]}]));
+    assert_eq!(query["claim_sets"], json!([["c0", "c1"], ["c0"]]));
+    assert_eq!(
+        dcql_query("{headers: {B: {claim: name, optional: true}}}")["claims"][1],
+        json!({"id": "c1", "path": ["vct"]})
+    );
+}

@@ -1,0 +1,124 @@
+//! Outbound HTTP, limited in time, size and reach.
+
+mod guard;
+mod roots;
+
+use std::error::Error as _;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use http::StatusCode;
+use http::header::{ACCEPT, CONTENT_TYPE, LOCATION};
+use url::{Host, Origin, Url};
+
+pub(crate) use self::guard::is_loopback;
+pub(crate) use self::roots::Roots;
+
+const TIMEOUT: Duration = Duration::from_secs(10);
+const MAX_REDIRECTS: usize = 3;
+
+/// Fetches documents for one issuer.
+#[derive(Clone)]
+pub(crate) struct Fetcher {
+    pub(crate) roots: Arc<Roots>,
+    /// The origins that the configuration names. Any other must be https at a public address.
+    pub(crate) trusted: Vec<Origin>,
+}
+
+pub(crate) struct Document {
+    /// Lower case, without parameters.
+    pub(crate) media_type: String,
+    pub(crate) body: Vec<u8>,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("{0} is not https; add it to `allow_origins` to fetch from it")]
+    NotHttps(String),
+    #[error("{0} is not at a public address; add it to `allow_origins` to fetch from it")]
+    NotPublic(String),
+    #[error("no answer within {} s", TIMEOUT.as_secs())]
+    Timeout,
+    #[error("the answer was {0}")]
+    Status(StatusCode),
+    #[error("the answer is over the limit of {0} bytes")]
+    TooLarge(usize),
+    #[error("more than {MAX_REDIRECTS} redirects, or one to nowhere")]
+    Redirects,
+    #[error("{0}")]
+    Network(String),
+}
+
+impl Fetcher {
+    pub(crate) async fn get(&self, url: &Url, accept: &str, limit: usize) -> Result<Document, Error> {
+        let fetch = async {
+            let mut url = url.clone();
+            for _ in 0..=MAX_REDIRECTS {
+                let response = self.client(&url).await?.get(url.clone()).header(ACCEPT, accept).send().await?;
+                if !response.status().is_redirection() {
+                    return read(response, limit).await;
+                }
+                let location = response.headers().get(LOCATION).and_then(|location| location.to_str().ok());
+                url = location.and_then(|location| url.join(location).ok()).ok_or(Error::Redirects)?;
+            }
+            Err(Error::Redirects)
+        };
+        tokio::time::timeout(TIMEOUT, fetch).await.unwrap_or(Err(Error::Timeout))
+    }
+
+    /// A client for this one URL, which connects to the very addresses that were checked.
+    async fn client(&self, url: &Url) -> Result<reqwest::Client, Error> {
+        let mut client = reqwest::Client::builder()
+            .user_agent(concat!("vpgate/", env!("CARGO_PKG_VERSION")))
+            .redirect(reqwest::redirect::Policy::none())
+            .tls_backend_preconfigured(self.roots.client_config().map_err(|error| Error::Network(error.to_string()))?);
+        if is_loopback(url) {
+            client = client.no_proxy();
+        }
+        if !self.trusted.contains(&url.origin()) {
+            guard::check_scheme(url)?;
+            let addresses = resolve(url).await?;
+            guard::check_addresses(url, addresses.iter().map(SocketAddr::ip))?;
+            client = client.resolve_to_addrs(url.host_str().unwrap_or_default(), &addresses);
+        }
+        Ok(client.build()?)
+    }
+}
+
+async fn resolve(url: &Url) -> Result<Vec<SocketAddr>, Error> {
+    let port = url.port_or_known_default().unwrap_or_default();
+    match url.host() {
+        Some(Host::Domain(name)) => match tokio::net::lookup_host((name, port)).await {
+            Ok(addresses) => Ok(addresses.collect()),
+            Err(error) => Err(Error::Network(format!("cannot resolve {name}: {error}"))),
+        },
+        Some(Host::Ipv4(ip)) => Ok(vec![(ip, port).into()]),
+        Some(Host::Ipv6(ip)) => Ok(vec![(ip, port).into()]),
+        None => Ok(Vec::new()),
+    }
+}
+
+async fn read(mut response: reqwest::Response, limit: usize) -> Result<Document, Error> {
+    if response.status() != StatusCode::OK {
+        return Err(Error::Status(response.status()));
+    }
+    let media_type = crate::base::text::media_type(response.headers().get(CONTENT_TYPE));
+    let mut body = Vec::new();
+    while let Some(chunk) = response.chunk().await? {
+        if body.len().saturating_add(chunk.len()) > limit {
+            return Err(Error::TooLarge(limit));
+        }
+        body.extend_from_slice(&chunk);
+    }
+    Ok(Document { media_type, body })
+}
+
+impl From<reqwest::Error> for Error {
+    /// The causes, without the URL: its query may hold a secret.
+    fn from(error: reqwest::Error) -> Self {
+        let error = error.without_url();
+        let causes = std::iter::successors(error.source(), |cause| (*cause).source());
+        Self::Network(causes.fold(error.to_string(), |text, cause| format!("{text}: {cause}")))
+    }
+}

@@ -1,0 +1,135 @@
+//! The places in a request where a token may come.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use http::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use http::{HeaderMap, HeaderValue};
+use serde::Deserializer;
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use url::form_urlencoded;
+
+use super::Request;
+use crate::base::{Code, Refusal, text};
+
+pub(crate) const HEADER: &str = "vp-token";
+const FIELD: &str = "vp_token";
+/// HTTP/2 allows 64 KiB for a request's whole head.
+const MAX_IN_HEAD: usize = 60 << 10;
+const MAX_BODY: usize = 1 << 20;
+/// What Pingora can send upstream again of a body whose end it cannot foresee.
+const MAX_BODY_WITHOUT_LENGTH: usize = 64 << 10;
+
+/// The token in `VP-Token`, `Authorization: VP` or the query.
+pub(super) fn in_head(request: &Request<'_>) -> Result<Option<String>, Refusal> {
+    let in_headers = request.headers.get_all(HEADER).iter().map(HeaderValue::as_bytes);
+    let in_headers = in_headers.chain(request.headers.get_all(AUTHORIZATION).iter().filter_map(in_authorization));
+    let in_headers = in_headers.map(|token| (String::from_utf8_lossy(token), 431));
+    match only(in_headers.chain(in_form(request.query().as_bytes()).map(|token| (token, 414))))? {
+        Some((token, status)) if token.len() > MAX_IN_HEAD => {
+            Err(Refusal::new(Code::TooLarge, "a token of over 60 KiB must come in the body").with_status(status))
+        }
+        found => Ok(found.map(|(token, _)| token.into_owned())),
+    }
+}
+
+/// The token in an `Authorization` header, if its scheme is ours.
+pub(crate) fn in_authorization(value: &HeaderValue) -> Option<&[u8]> {
+    match value.as_bytes() {
+        [b'V' | b'v', b'P' | b'p', token @ ..] if token.first().is_none_or(u8::is_ascii_whitespace) => {
+            Some(token.trim_ascii())
+        }
+        _ => None,
+    }
+}
+
+/// The target without its `vp_token` parameter, if it has one. The rest stays as it was spelt.
+pub(crate) fn strip_from_target(target: &str) -> Option<String> {
+    let (path, query) = target.split_once('?')?;
+    in_form(query.as_bytes()).next()?;
+    let kept: Vec<&str> = query.split('&').filter(|pair| in_form(pair.as_bytes()).next().is_none()).collect();
+    Some(if kept.is_empty() { path.to_owned() } else { format!("{path}?{}", kept.join("&")) })
+}
+
+/// A body to be searched.
+#[derive(Clone, Copy)]
+pub(crate) struct Search {
+    json: bool,
+    /// The most to read of it.
+    pub(crate) limit: usize,
+}
+
+impl Search {
+    /// `None` for a body that is to stream.
+    pub(super) fn plan(headers: &HeaderMap, required: bool) -> Result<Option<Self>, Refusal> {
+        let json = match text::media_type(headers.get(CONTENT_TYPE)).as_str() {
+            _ if headers.contains_key(CONTENT_ENCODING) => return Ok(None),
+            "application/x-www-form-urlencoded" => false,
+            other if other == "application/json" || other.ends_with("+json") => true,
+            _ => return Ok(None),
+        };
+        match content_length(headers) {
+            Some(length) if length <= MAX_BODY => Ok(Some(Self { json, limit: MAX_BODY })),
+            _ if !required => Ok(None),
+            Some(_) => Err(Self { json, limit: MAX_BODY }.too_large()),
+            None => Ok(Some(Self { json, limit: MAX_BODY_WITHOUT_LENGTH })),
+        }
+    }
+
+    pub(crate) fn too_large(self) -> Refusal {
+        let reason = "the request has no token in its head, and its body is too long to search";
+        let limit = if self.limit == MAX_BODY { "1 MiB" } else { "64 KiB without a Content-Length" };
+        Refusal::new(Code::TooLarge, format_args!("{reason} (the limit is {limit})"))
+    }
+
+    /// A body that is not what its type says has no token.
+    pub(super) fn token(self, body: &[u8]) -> Result<Option<String>, Refusal> {
+        if !self.json {
+            return Ok(only(in_form(body))?.map(Cow::into_owned));
+        }
+        let mut reader = serde_json::Deserializer::from_slice(body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body));
+        let members = reader.deserialize_map(TokenMembers).unwrap_or_default();
+        let token = only(members.into_iter().map(RawValue::get))?.filter(|token| *token != "null");
+        Ok(token.map(|token| serde_json::from_str(token).unwrap_or_else(|_| token.to_owned())))
+    }
+}
+
+pub(crate) fn content_length(headers: &HeaderMap) -> Option<usize> {
+    headers.get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
+}
+
+fn in_form(form: &[u8]) -> impl Iterator<Item = Cow<'_, str>> {
+    form_urlencoded::parse(form).filter(|(name, _)| name == FIELD).map(|(_, token)| token)
+}
+
+/// With two, the application might trust the one that we did not check.
+fn only<T>(mut tokens: impl Iterator<Item = T>) -> Result<Option<T>, Refusal> {
+    match (tokens.next(), tokens.next()) {
+        (token, None) => Ok(token),
+        _ => Err(Refusal::new(Code::TokenAmbiguous, "the request has more than one token")),
+    }
+}
+
+/// Collects a JSON object's `vp_token` members, and builds nothing of the rest.
+struct TokenMembers;
+
+impl<'de> Visitor<'de> for TokenMembers {
+    type Value = Vec<&'de RawValue>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Self::Value, A::Error> {
+        let mut tokens = Vec::new();
+        while let Some(name) = members.next_key::<String>()? {
+            if name == FIELD {
+                tokens.push(members.next_value()?);
+            } else {
+                members.next_value::<IgnoredAny>()?;
+            }
+        }
+        Ok(tokens)
+    }
+}

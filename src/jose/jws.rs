@@ -1,0 +1,88 @@
+//! Compact JSON Web Signatures (RFC 7515).
+
+use serde_json::Value;
+
+use super::{Algorithm, Object, VerifyingKey, base64url, json};
+
+/// A JWS that has been read but not verified. Its header and payload are a stranger's word.
+pub(crate) struct Jws<'a> {
+    pub(crate) header: Object,
+    pub(crate) algorithm: Algorithm,
+    payload: Object,
+    signing_input: &'a str,
+    signature: Vec<u8>,
+}
+
+/// What is wrong with a JWS. Each reads on from the JWS's name.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum JwsError {
+    #[error("is not three parts joined by dots")]
+    NotCompact,
+    #[error("has a {0} that {1}")]
+    Part(&'static str, json::Error),
+    #[error("uses an algorithm that is not accepted")]
+    Algorithm(String),
+    #[error(
+        "has a `crit` header, and no extension is implemented (Proof sends one when it withholds the signatures until they are paid for)"
+    )]
+    Critical,
+    #[error("has an empty signature (Proof withholds signatures in this way until they are paid for)")]
+    Unsigned,
+}
+
+impl<'a> Jws<'a> {
+    pub(crate) fn parse(text: &'a str) -> Result<Self, JwsError> {
+        let (signing_input, signature) = text.rsplit_once('.').ok_or(JwsError::NotCompact)?;
+        let (header, payload) = signing_input.split_once('.').ok_or(JwsError::NotCompact)?;
+        if payload.contains('.') {
+            return Err(JwsError::NotCompact);
+        }
+        let header = object(header).map_err(|error| JwsError::Part("header", error))?;
+        let payload = object(payload).map_err(|error| JwsError::Part("payload", error))?;
+        let signature = base64url::decode(signature).map_err(|error| JwsError::Part("signature", error.into()))?;
+        let name = header.get("alg");
+        let algorithm = name
+            .and_then(Value::as_str)
+            .and_then(Algorithm::from_name)
+            .ok_or_else(|| JwsError::Algorithm(json::show(name)))?;
+        // RFC 7515 §4.1.11.
+        if header.contains_key("crit") {
+            return Err(JwsError::Critical);
+        }
+        if signature.is_empty() {
+            return Err(JwsError::Unsigned);
+        }
+        Ok(Self { header, algorithm, payload, signing_input, signature })
+    }
+
+    /// RFC 7515 §4.1.9: `typ` is a media type, in any case, with or without `application/`.
+    pub(crate) fn has_type(&self, subtype: &str) -> bool {
+        self.header.get("typ").and_then(Value::as_str).is_some_and(|typ| match typ.split_once('/') {
+            Some((kind, rest)) => kind.eq_ignore_ascii_case("application") && rest.eq_ignore_ascii_case(subtype),
+            None => typ.eq_ignore_ascii_case(subtype),
+        })
+    }
+
+    /// A claim that nothing vouches for yet, good only for choosing whose keys to try.
+    pub(crate) fn unverified_claim(&self, name: &str) -> Option<&Value> {
+        self.payload.get(name)
+    }
+
+    /// Proof that `key` signed this, if it did.
+    pub(crate) fn verify(&self, key: &VerifyingKey) -> Option<Signed> {
+        let good = key.algorithm() == self.algorithm && key.verifies(self.signing_input.as_bytes(), &self.signature);
+        good.then_some(Signed(()))
+    }
+
+    pub(crate) fn into_payload(self, _proof: Signed) -> Object {
+        self.payload
+    }
+}
+
+/// A passed signature check. A payload is not to be had without one.
+#[derive(Debug)]
+pub(crate) struct Signed(());
+
+fn object(part: &str) -> Result<Object, json::Error> {
+    json::parse_object(&base64url::decode(part)?)
+}

@@ -1,0 +1,115 @@
+//! Private keys, and the making of compact JWS.
+
+use aws_lc_rs::encoding::AsDer;
+use aws_lc_rs::rand::SystemRandom;
+use aws_lc_rs::rsa::KeySize;
+use aws_lc_rs::signature::{self as lc, EcdsaKeyPair, Ed25519KeyPair, KeyPair, RsaKeyPair};
+use serde_json::Value;
+
+use super::{Algorithm, PublicKey, base64url};
+
+/// A private key, fixed to one algorithm.
+pub(crate) struct SigningKey {
+    algorithm: Algorithm,
+    pair: Pair,
+    public: PublicKey,
+}
+
+enum Pair {
+    Ec(EcdsaKeyPair),
+    Ed25519(Ed25519KeyPair),
+    Rsa(RsaKeyPair, &'static dyn lc::RsaEncoding),
+}
+
+/// aws-lc-rs gives no reasons, so as not to leak any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the cryptographic library failed")]
+pub(crate) struct CryptoError;
+
+impl From<aws_lc_rs::error::Unspecified> for CryptoError {
+    fn from(_: aws_lc_rs::error::Unspecified) -> Self {
+        Self
+    }
+}
+
+impl SigningKey {
+    pub(crate) fn generate(algorithm: Algorithm) -> Result<Self, CryptoError> {
+        let pkcs8 = match scheme(algorithm) {
+            Scheme::Ec(scheme) => EcdsaKeyPair::generate(scheme)?.to_pkcs8v1()?.as_ref().to_vec(),
+            Scheme::Ed25519 => Ed25519KeyPair::generate()?.to_pkcs8v1()?.as_ref().to_vec(),
+            Scheme::Rsa(_) => RsaKeyPair::generate(KeySize::Rsa2048)?.as_der()?.as_ref().to_vec(),
+        };
+        Self::from_der(algorithm, &pkcs8).ok_or(CryptoError)
+    }
+
+    /// From PKCS#8, or the older forms that OpenSSL writes. `None` if the key is not for `algorithm`.
+    pub(crate) fn from_der(algorithm: Algorithm, der: &[u8]) -> Option<Self> {
+        let (public, pair) = match scheme(algorithm) {
+            Scheme::Ec(scheme) => {
+                let pair = EcdsaKeyPair::from_private_key_der(scheme, der).ok()?;
+                (PublicKey::ec(pair.public_key().as_ref()).ok()?, Pair::Ec(pair))
+            }
+            Scheme::Ed25519 => {
+                let pair = Ed25519KeyPair::from_pkcs8(der).ok()?;
+                (PublicKey::Ed25519(pair.public_key().as_ref().to_vec()), Pair::Ed25519(pair))
+            }
+            Scheme::Rsa(padding) => {
+                let pair = RsaKeyPair::from_pkcs8(der).or_else(|_| RsaKeyPair::from_der(der)).ok()?;
+                let numbers = lc::RsaPublicKeyComponents::<Vec<u8>>::from(pair.public_key());
+                (PublicKey::rsa(&numbers.n, &numbers.e).ok()?, Pair::Rsa(pair, padding))
+            }
+        };
+        Some(Self { algorithm, pair, public })
+    }
+
+    pub(crate) fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    pub(crate) fn public(&self) -> &PublicKey {
+        &self.public
+    }
+
+    /// Signs `header` and `payload` as they are: the header must name the algorithm itself.
+    pub(crate) fn sign(&self, header: &Value, payload: &Value) -> Result<String, CryptoError> {
+        let input = format!("{}.{}", base64url::encode(header.to_string()), base64url::encode(payload.to_string()));
+        let signature = match &self.pair {
+            Pair::Ec(pair) => base64url::encode(pair.sign(&SystemRandom::new(), input.as_bytes())?),
+            Pair::Ed25519(pair) => base64url::encode(pair.try_sign(input.as_bytes())?),
+            Pair::Rsa(pair, padding) => {
+                let mut signature = vec![0; pair.public_modulus_len()];
+                pair.sign(*padding, &SystemRandom::new(), input.as_bytes(), &mut signature)?;
+                base64url::encode(signature)
+            }
+        };
+        Ok(format!("{input}.{signature}"))
+    }
+}
+
+/// Bytes from the system's generator.
+pub(crate) fn random<const N: usize>() -> Result<[u8; N], CryptoError> {
+    let mut bytes = [0; N];
+    aws_lc_rs::rand::fill(&mut bytes)?;
+    Ok(bytes)
+}
+
+enum Scheme {
+    Ec(&'static lc::EcdsaSigningAlgorithm),
+    Ed25519,
+    Rsa(&'static dyn lc::RsaEncoding),
+}
+
+fn scheme(algorithm: Algorithm) -> Scheme {
+    match algorithm {
+        Algorithm::Es256 => Scheme::Ec(&lc::ECDSA_P256_SHA256_FIXED_SIGNING),
+        Algorithm::Es384 => Scheme::Ec(&lc::ECDSA_P384_SHA384_FIXED_SIGNING),
+        Algorithm::Es512 => Scheme::Ec(&lc::ECDSA_P521_SHA512_FIXED_SIGNING),
+        Algorithm::EdDsa => Scheme::Ed25519,
+        Algorithm::Rs256 => Scheme::Rsa(&lc::RSA_PKCS1_SHA256),
+        Algorithm::Rs384 => Scheme::Rsa(&lc::RSA_PKCS1_SHA384),
+        Algorithm::Rs512 => Scheme::Rsa(&lc::RSA_PKCS1_SHA512),
+        Algorithm::Ps256 => Scheme::Rsa(&lc::RSA_PSS_SHA256),
+        Algorithm::Ps384 => Scheme::Rsa(&lc::RSA_PSS_SHA384),
+        Algorithm::Ps512 => Scheme::Rsa(&lc::RSA_PSS_SHA512),
+    }
+}

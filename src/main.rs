@@ -1,0 +1,5 @@
+//! The `vpgate` command.
+
+fn main() -> std::process::ExitCode {
+    vpgate::main()
+}

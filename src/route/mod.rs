@@ -1,0 +1,47 @@
+//! Which route a request is on, and what that route demands.
+
+mod demand;
+pub(crate) mod path;
+mod table;
+
+use http::Method;
+
+pub(crate) use self::demand::{Demand, Encoding, HeaderRule, NonceMode, Source, Wallet};
+pub(crate) use self::table::{Table, normalise_host};
+
+/// The gateway's own endpoints lie under this path, on every host.
+pub(crate) const OWN_PREFIX: &str = "/_vpgate";
+
+pub(crate) struct Route {
+    /// Its label in logs and metrics.
+    pub(crate) name: String,
+    pub(crate) host: Option<String>,
+    /// As clients spell it, without a final slash. The root is empty.
+    pub(crate) path: String,
+    /// Empty for a route that takes the methods that no other lists.
+    pub(crate) methods: Vec<Method>,
+    pub(crate) access: Access,
+    pub(crate) allow_encoded_slash: bool,
+    /// Whether the upstream's responses are marked `private`.
+    pub(crate) private: bool,
+    /// Its place in the server's list of upstreams.
+    pub(crate) upstream: Option<usize>,
+    pub(crate) demand: Demand,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Access {
+    #[default]
+    Required,
+    Optional,
+    Public,
+}
+
+impl Route {
+    /// Some servers fold a method's case, so we do too. GET includes HEAD.
+    fn lists(&self, method: &Method) -> bool {
+        let is = |listed: &Method| listed.as_str().eq_ignore_ascii_case(method.as_str());
+        self.methods.iter().any(|listed| is(listed) || (listed == Method::GET && is(&Method::HEAD)))
+    }
+}

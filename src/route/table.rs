@@ -1,0 +1,112 @@
+//! Finding a request's route, at a cost that does not grow with their number.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use http::Method;
+
+use super::Route;
+use super::path::{self, Ambiguity};
+use crate::base::{Code, Refusal, text::list};
+
+#[derive(Default)]
+pub(crate) struct Table {
+    /// By host, then by folded path. Routes for any host are under the empty one.
+    hosts: HashMap<String, HashMap<String, Vec<Arc<Route>>>>,
+    /// In the configuration's order.
+    routes: Vec<Arc<Route>>,
+    /// The length of the longest folded path, beyond which a request's need not be searched.
+    longest: usize,
+}
+
+pub(crate) struct Match<'a> {
+    pub(crate) route: &'a Arc<Route>,
+    /// Whether another method could have had another outcome.
+    pub(crate) method_matters: bool,
+}
+
+impl Table {
+    /// The error is a sentence for the operator.
+    pub(crate) fn insert(&mut self, route: Route) -> Result<(), String> {
+        let folded = path::fold(if route.path.is_empty() { "/" } else { &route.path })
+            .map_err(|error| format!("the path {error}"))?;
+        self.longest = self.longest.max(folded.len());
+        let peers = self.hosts.entry(route.host.clone().unwrap_or_default()).or_default().entry(folded).or_default();
+        for peer in peers.iter() {
+            if peer.path != route.path {
+                return Err(format!("some servers read this path and {} alike; spell both the same", peer.path));
+            }
+            let shares = |a: &Route, b: &Route| a.methods.iter().any(|method| b.lists(method));
+            if (peer.methods.is_empty() && route.methods.is_empty()) || shares(peer, &route) || shares(&route, peer) {
+                return Err(format!("the route {:?} already has this host, path and method", peer.name));
+            }
+        }
+        let route = Arc::new(route);
+        peers.push(route.clone());
+        self.routes.push(route);
+        Ok(())
+    }
+
+    pub(crate) fn routes(&self) -> &[Arc<Route>] {
+        &self.routes
+    }
+
+    /// `host` is normalised, and `path` is as the client spelt it, without the query.
+    pub(crate) fn find(&self, host: &str, method: &Method, path: &str) -> Result<Match<'_>, Refusal> {
+        let folded = path::fold(path)?;
+        let not_found = || Refusal::new(Code::RouteNotFound, "no route has this host and path");
+        let paths = self.hosts.get(host).or_else(|| self.hosts.get("")).ok_or_else(not_found)?;
+        let ends = folded.match_indices('/').map(|(end, _)| end).chain([folded.len()]);
+        let peers = ends.take_while(|end| *end <= self.longest).filter_map(|end| paths.get(folded.get(..end)?)).last();
+        let peers = peers.ok_or_else(not_found)?;
+
+        // Whatever matches as spelt also matches folded. So if the longest folded match holds as
+        // spelt, every reading between the two selects it too.
+        if !peers.iter().all(|route| path::is_under(path, &route.path)) {
+            return Err(Ambiguity::TwoRoutes.into());
+        }
+        let listed = peers.iter().find(|route| route.lists(method));
+        let route = listed.or_else(|| peers.iter().find(|route| route.methods.is_empty())).ok_or_else(|| {
+            let methods = peers.iter().flat_map(|route| &route.methods);
+            let with_head = methods.flat_map(|method| [Some(method), (method == Method::GET).then_some(&Method::HEAD)]);
+            Refusal::method_not_allowed(list(with_head.flatten()))
+        })?;
+        if path::has_encoded_slash(path) && !route.allow_encoded_slash {
+            return Err(Ambiguity::EncodedSlash.into());
+        }
+        Ok(Match { route, method_matters: peers.iter().any(|route| !route.methods.is_empty()) })
+    }
+}
+
+/// A `Host` in lower case, without its port or final dot. `None` if servers might differ on it.
+pub(crate) fn normalise_host(authority: &str) -> Option<String> {
+    let (host, port) = match authority.rsplit_once(':') {
+        Some((host, port)) if !authority.ends_with(']') => (host, port),
+        _ => (authority, ""),
+    };
+    let host = host.strip_suffix('.').unwrap_or(host);
+    let label = |label: &str| {
+        !label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+    };
+    let host = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+        Some(address) => format!("[{}]", address.parse::<std::net::Ipv6Addr>().ok()?),
+        None => host.split('.').all(label).then(|| host.to_ascii_lowercase())?,
+    };
+    port.bytes().all(|byte| byte.is_ascii_digit()).then_some(host)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_host_has_one_normal_form_or_is_refused() {
+        for host in ["shop.example", "SHOP.example.", "shop.example:8080", "shop.example.:"] {
+            assert_eq!(normalise_host(host).as_deref(), Some("shop.example"));
+        }
+        assert_eq!(normalise_host("[0::1]:80").as_deref(), Some("[::1]"));
+        for host in ["", "shop.example..", "a b", "a:80:80", "a:x", "a,b", "sh%6fp", "u@shop", "[::1", "a/b"] {
+            assert_eq!(normalise_host(host), None, "{host}");
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Nonces that authenticate themselves, so that issuing one stores nothing.
+//!
+//! Format 1 is base64url of 32 bytes, the 43 characters that wallets are sure to take:
+//! 10 random, the version, 4 of expiry in Unix seconds, the store's epoch in 5, and 12 of
+//! HMAC-SHA-256 over all those and the purpose.
+
+use aws_lc_rs::{constant_time, hmac};
+
+use super::{Keys, Ring};
+use crate::base::{Code, Refusal, Time};
+use crate::jose::{CryptoError, base64url, random};
+
+const VERSION: u8 = 1;
+const TAG_BYTES: usize = 12;
+
+/// Names an unbroken memory of spent nonces. A store that may have lost any gets a new one.
+pub(crate) type Epoch = [u8; 5];
+
+/// The one thing that a nonce is good for.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Request,
+}
+
+/// What a nonce says of itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Issued {
+    pub(crate) expires: Time,
+    pub(crate) epoch: Epoch,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("the nonce was not issued by this gateway for this purpose")]
+    Foreign,
+    #[error("the nonce has expired")]
+    Expired,
+}
+
+impl Ring {
+    pub(crate) fn issue_nonce(&self, purpose: Purpose, issued: Issued) -> Result<String, CryptoError> {
+        let expires = issued.expires.secs_u32().to_be_bytes();
+        let mut bytes = [&random::<10>()?[..], &[VERSION], &expires, &issued.epoch].concat();
+        bytes.extend(self.first.tag(&bytes, purpose).as_ref().iter().take(TAG_BYTES));
+        Ok(base64url::encode(bytes))
+    }
+
+    pub(crate) fn open_nonce(&self, nonce: &str, purpose: Purpose, now: Time) -> Result<Issued, Error> {
+        let bytes = base64url::decode(nonce).map_err(|_| Error::Foreign)?;
+        let (body, tag) = bytes.split_last_chunk::<TAG_BYTES>().ok_or(Error::Foreign)?;
+        let authentic = |keys: &Keys| {
+            let expected = keys.tag(body, purpose);
+            constant_time::verify_slices_are_equal(expected.as_ref().get(..TAG_BYTES).unwrap_or_default(), tag).is_ok()
+        };
+        let Some(&[VERSION, a, b, c, d, e, f, g, h, i]) = body.get(10..).filter(|_| self.all().any(authentic)) else {
+            return Err(Error::Foreign);
+        };
+        let expires = Time::from_secs(u32::from_be_bytes([a, b, c, d]).into());
+        if now >= expires { Err(Error::Expired) } else { Ok(Issued { expires, epoch: [e, f, g, h, i] }) }
+    }
+}
+
+impl Keys {
+    fn tag(&self, body: &[u8], purpose: Purpose) -> hmac::Tag {
+        let mut mac = hmac::Context::with_key(&self.nonce);
+        mac.update(body);
+        match purpose {
+            Purpose::Request => mac.update(b"request"),
+        }
+        mac.sign()
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::new(Code::NonceInvalid, error)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ISSUED: Issued = Issued { expires: Time::from_secs(1000), epoch: *b"epoch" };
+
+    fn open(ring: &Ring, nonce: &str, now: u64) -> Result<Issued, Error> {
+        ring.open_nonce(nonce, Purpose::Request, Time::from_secs(now))
+    }
+
+    #[test]
+    fn a_nonce_opens_until_it_expires() {
+        let ring = Ring::random().unwrap();
+        let nonce = ring.issue_nonce(Purpose::Request, ISSUED).unwrap();
+        assert_eq!(nonce.len(), 43);
+        assert_eq!(open(&ring, &nonce, 999), Ok(ISSUED));
+        assert_eq!(open(&ring, &nonce, 1000), Err(Error::Expired));
+    }
+
+    #[test]
+    fn no_other_spelling_of_a_nonce_opens() {
+        let ring = Ring::random().unwrap();
+        let nonce = ring.issue_nonce(Purpose::Request, ISSUED).unwrap();
+        for index in 0..nonce.len() {
+            for letter in ('A'..='Z').map(String::from).filter(|letter| *letter != nonce[index..=index]) {
+                let mut changed = nonce.clone();
+                changed.replace_range(index..=index, &letter);
+                assert_eq!(open(&ring, &changed, 0), Err(Error::Foreign));
+            }
+        }
+        for other in ["", &nonce[1..], &format!("{nonce}="), &format!("{nonce}A")] {
+            assert_eq!(open(&ring, other, 0), Err(Error::Foreign));
+        }
+    }
+
+    #[test]
+    fn the_first_secret_seals_and_all_open() {
+        let (old, new) = ("o".repeat(32), "n".repeat(32));
+        let ring = |file: String| Ring::parse(&file).unwrap();
+        let nonce = ring(format!("{old}\n{new}")).issue_nonce(Purpose::Request, ISSUED).unwrap();
+        assert_eq!(open(&ring(format!("{new}\n\n \"{old}\" \n")), &nonce, 0), Ok(ISSUED));
+        assert_eq!(open(&ring(new), &nonce, 0), Err(Error::Foreign));
+    }
+}

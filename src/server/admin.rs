@@ -1,0 +1,74 @@
+//! `/metrics`, `/healthz` and `/readyz`, on a port of their own.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use async_trait::async_trait;
+use bytes::Bytes;
+use http::{Method, Response, StatusCode};
+use pingora::apps::{HttpServerApp, ReusedHttpStream};
+use pingora::protocols::http::ServerSession;
+use pingora::server::ShutdownWatch;
+
+use super::{Live, send};
+use crate::base::text::list;
+use crate::gate::respond;
+
+/// After this, an issuer that is down no longer keeps the other routes out of service.
+const MAX_KEY_WAIT: Duration = Duration::from_secs(30);
+
+pub(crate) struct Admin {
+    pub(crate) live: Live,
+    pub(crate) started: Instant,
+}
+
+#[async_trait]
+impl HttpServerApp for Admin {
+    async fn process_new_http(
+        self: &Arc<Self>,
+        mut session: ServerSession,
+        _: &ShutdownWatch,
+    ) -> Option<ReusedHttpStream> {
+        session.read_request().await.ok().filter(|read| *read)?;
+        let request = session.req_header();
+        let response = match (&request.method, request.uri.path()) {
+            (&Method::GET | &Method::HEAD, "/metrics") => self.metrics(),
+            (&Method::GET | &Method::HEAD, "/healthz") => plain(StatusCode::OK, "ok"),
+            (&Method::GET | &Method::HEAD, "/readyz") => self.readiness(),
+            _ => plain(StatusCode::NOT_FOUND, "this port serves GET /metrics, /healthz and /readyz"),
+        };
+        session.set_keepalive(None);
+        send(&mut session, response).await.ok()?;
+        session.finish().await.ok()?;
+        None
+    }
+}
+
+impl Admin {
+    fn metrics(&self) -> Response<Bytes> {
+        match self.live.load().gate.shared.metrics.render() {
+            Ok(text) => respond(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text),
+            Err(error) => plain(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+        }
+    }
+
+    /// Keys that were fetched once count for good, so an issuer's outage makes no replica unready.
+    fn readiness(&self) -> Response<Bytes> {
+        let snapshot = self.live.load();
+        let remote = snapshot.gate.settings.verifier.remote_keys();
+        let mut keyless: Vec<&str> =
+            remote.filter(|(_, keys)| !keys.lazy && !keys.ever_fetched()).map(|(name, _)| name).collect();
+        keyless.sort_unstable();
+        if keyless.is_empty() {
+            plain(StatusCode::OK, "ready")
+        } else if self.started.elapsed() < MAX_KEY_WAIT {
+            plain(StatusCode::SERVICE_UNAVAILABLE, &format!("waiting for the keys of: {}", list(keyless)))
+        } else {
+            plain(StatusCode::OK, &format!("ready, but without the keys of: {}", list(keyless)))
+        }
+    }
+}
+
+fn plain(status: StatusCode, text: &str) -> Response<Bytes> {
+    respond(status, "text/plain; charset=utf-8", format!("{text}\n"))
+}

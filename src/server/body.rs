@@ -1,0 +1,47 @@
+//! Reading a request's body in such a way that Pingora will still forward it.
+//!
+//! Once a body has been read, Pingora calls `request_body_filter` only if its retry buffer holds
+//! something, and it discards that buffer past 64 KiB. So the buffer is switched on for the body's
+//! tail alone, and the filter swaps the whole body in for it.
+
+use std::time::Duration;
+
+use bytes::{Bytes, BytesMut};
+use http::header::EXPECT;
+use pingora::proxy::Session;
+
+use crate::base::{Code, Refusal};
+use crate::gate::token::{Search, content_length};
+
+const RETRY_BUFFER: usize = 64 << 10;
+/// For the whole body. Pingora has no time-out at all for reads on HTTP/2.
+const TIMEOUT: Duration = Duration::from_secs(30);
+
+pub(super) async fn read(session: &mut Session, search: Search) -> Result<Bytes, Refusal> {
+    let broken = |_| Refusal::new(Code::RequestMalformed, "the request's body ended early or is badly framed");
+    let read = async {
+        let length = content_length(&session.req_header().headers);
+        // Forwarded, it would bring the client a second 100.
+        if session.req_header_mut().remove_header(&EXPECT).is_some() {
+            session.write_continue_response().await.map_err(broken)?;
+        }
+        let mut body = BytesMut::new();
+        loop {
+            if length.is_none_or(|length| length.saturating_sub(body.len()) <= RETRY_BUFFER) {
+                session.enable_retry_buffering();
+            }
+            let Some(chunk) = session.read_request_body().await.map_err(broken)? else { break };
+            if body.len().saturating_add(chunk.len()) > search.limit {
+                return Err(search.too_large());
+            }
+            body.extend_from_slice(&chunk);
+        }
+        // Without a tail in the buffer, the forwarded request would hang.
+        if !body.is_empty() && session.get_retry_buffer().is_none() {
+            return Err(search.too_large());
+        }
+        Ok(body.freeze())
+    };
+    let slow = |_| Err(Refusal::new(Code::RequestMalformed, "the request's body took over 30 s to arrive"));
+    tokio::time::timeout(TIMEOUT, read).await.unwrap_or_else(slow)
+}

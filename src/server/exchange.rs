@@ -1,0 +1,89 @@
+//! One request from start to end, counted and logged exactly once however it ends.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use http::{Method, StatusCode};
+
+use crate::base::Refusal;
+use crate::gate::Audit;
+use crate::jose::random;
+use crate::route::Route;
+use crate::telemetry::{Metrics, NONE};
+
+pub(super) struct Exchange {
+    pub(super) id: String,
+    started: Instant,
+    metrics: Arc<Metrics>,
+    access_log: bool,
+    pub(super) method: Option<Method>,
+    pub(super) client: Option<IpAddr>,
+    pub(super) route: Option<Arc<Route>>,
+    pub(super) audit: Option<Audit>,
+    pub(super) refusal: Option<Refusal>,
+    pub(super) status: Option<StatusCode>,
+    pub(super) forwarded_at: Option<Instant>,
+    pub(super) upstream_took: Option<Duration>,
+    /// Why proxying failed, from Pingora's fixed list.
+    pub(super) error: Option<&'static str>,
+}
+
+impl Exchange {
+    pub(super) fn begin(metrics: Arc<Metrics>, access_log: bool) -> Self {
+        Self {
+            id: format!("{:032x}", u128::from_ne_bytes(random().unwrap_or_default())),
+            started: Instant::now(),
+            metrics,
+            access_log,
+            method: None,
+            client: None,
+            route: None,
+            audit: None,
+            refusal: None,
+            status: None,
+            forwarded_at: None,
+            upstream_took: None,
+            error: None,
+        }
+    }
+
+    /// The upstream has answered, or failed to.
+    pub(super) fn upstream_done(&mut self) {
+        self.upstream_took = self.upstream_took.or(self.forwarded_at.map(|at| at.elapsed()));
+    }
+}
+
+impl Drop for Exchange {
+    /// The path is left out of the line with the query: either can hold a secret.
+    fn drop(&mut self) {
+        // nginx's status for a client that left before the answer.
+        let status = self.status.or(StatusCode::from_u16(499).ok()).unwrap_or_default();
+        let route = self.route.as_ref().map_or(NONE, |route| &route.name);
+        self.metrics.request_finished(route, status, self.upstream_took);
+        if !self.access_log {
+            return;
+        }
+        let milliseconds = |span: Duration| (span.as_secs_f64() * 1e6).round() / 1e3;
+        let trace = self.audit.as_ref().map(|audit| &audit.trace);
+        let mismatch = self.refusal.as_ref().and_then(Refusal::mismatch).filter(|mismatch| mismatch.loggable);
+        tracing::info!(
+            request_id = self.id,
+            client = self.client.map(tracing::field::display),
+            method = self.method.as_ref().map(|method| method.as_str().get(..16).unwrap_or(method.as_str())),
+            route,
+            status = status.as_u16(),
+            code = self.refusal.as_ref().map_or("ok", |refusal| refusal.code().as_str()),
+            issuer = trace.and_then(|trace| trace.issuer.as_ref()).map(|issuer| issuer.name.as_str()),
+            credential_iat = trace.and_then(|trace| trace.issued_at).map(|iat| iat.secs()),
+            duration_ms = milliseconds(self.started.elapsed()),
+            verify_ms = self.audit.as_ref().map(|audit| milliseconds(audit.took)),
+            upstream_ms = self.upstream_took.map(milliseconds),
+            reason = self.refusal.as_ref().map(ToString::to_string),
+            expected = mismatch.map(|mismatch| mismatch.expected.as_str()),
+            received = mismatch.map(|mismatch| mismatch.received.as_str()),
+            error = self.error,
+            "request"
+        );
+    }
+}

@@ -1,0 +1,138 @@
+//! The few changes that headers undergo on their way through.
+
+use http::header::{self, HeaderName};
+use http::{HeaderMap, HeaderValue, StatusCode, Version};
+use pingora::http::{RequestHeader, ResponseHeader};
+use pingora::protocols::http::ServerSession;
+
+use crate::base::{Code, Refusal};
+use crate::gate::token;
+use crate::identity::{OwnedNames, fold_name};
+
+/// HTTP/2's limit, applied to HTTP/1 too.
+const MAX_HEAD: usize = 64 << 10;
+
+/// `:authority` or `Host`.
+pub(super) fn host(request: &RequestHeader) -> Option<&str> {
+    let in_header = || request.headers.get(header::HOST).map(|host| host.to_str().unwrap_or_default());
+    request.uri.authority().map(http::uri::Authority::as_str).or_else(in_header)
+}
+
+/// Refuses what Pingora lets through, but the upstream might read otherwise than we do.
+pub(super) fn check(session: &ServerSession) -> Result<(), Refusal> {
+    let request = session.req_header();
+    let malformed = |reason| Err(Refusal::new(Code::RequestMalformed, reason));
+    let size: usize = request.headers.iter().map(|(name, value)| name.as_str().len().saturating_add(value.len())).sum();
+    if size > MAX_HEAD {
+        return Err(Refusal::new(Code::TooLarge, "the request's headers are over the limit of 64 KiB").with_status(431));
+    }
+    if request.version == Version::HTTP_11 && host(request).is_none() {
+        return malformed("the request has no Host");
+    }
+    let values = |name| request.headers.get_all(name).iter().map(HeaderValue::as_bytes).collect::<Vec<_>>();
+    match values(header::CONTENT_LENGTH).as_slice() {
+        [] => {}
+        [length] if length.iter().all(u8::is_ascii_digit) => {}
+        _ => return malformed("the request's Content-Length is not one plain number"),
+    }
+    match values(header::TRANSFER_ENCODING).as_slice() {
+        [] => {}
+        [coding] if coding.eq_ignore_ascii_case(b"chunked") => {}
+        _ => return malformed("the request has a Transfer-Encoding other than chunked"),
+    }
+    // Pingora cuts a fragment off without a word, so look at the line as it came.
+    let head = session.as_http1().map(|http1| http1.get_headers_raw_bytes()).unwrap_or_default();
+    if head
+        .trim_ascii_start()
+        .iter()
+        .take_while(|byte| **byte != b'\n')
+        .skip_while(|byte| **byte != b' ')
+        .any(|byte| *byte == b'#')
+    {
+        return Err(Refusal::new(Code::PathAmbiguous, "the request's target has a fragment"));
+    }
+    Ok(())
+}
+
+/// Removes the token, and whatever the application could mistake for the gateway's word.
+pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames) -> pingora::Result<()> {
+    let ours = |name: &&HeaderName| {
+        let name = fold_name(name.as_str());
+        owned.contains(&name) || RESERVED.contains(&name.as_str())
+    };
+    for name in request.headers.keys().filter(ours).cloned().collect::<Vec<_>>() {
+        request.remove_header(&name);
+    }
+    let authorizations = request.headers.get_all(header::AUTHORIZATION);
+    if authorizations.iter().any(|value| token::in_authorization(value).is_some()) {
+        let others: Vec<_> =
+            authorizations.iter().filter(|value| token::in_authorization(value).is_none()).cloned().collect();
+        request.remove_header(&header::AUTHORIZATION);
+        for value in others {
+            request.append_header(header::AUTHORIZATION, value)?;
+        }
+    }
+    match std::str::from_utf8(request.raw_path()).ok().and_then(token::strip_from_target) {
+        Some(target) => request.set_raw_path(target.as_bytes()),
+        None => Ok(()),
+    }
+}
+
+/// Names that are ours whatever the routes map, folded.
+pub(crate) const RESERVED: [&str; 8] = [
+    token::HEADER,
+    "x-request-id",
+    "x-forwarded-for",
+    "x-forwarded-proto",
+    "x-forwarded-host",
+    // Frameworks prefer this to the three above.
+    "forwarded",
+    // IIS and Symfony route by these in place of the path that we checked.
+    "x-original-url",
+    "x-rewrite-url",
+];
+
+/// Pingora passes on a response's hop-by-hop headers.
+pub(super) fn strip_hop_by_hop(response: &mut ResponseHeader) {
+    if response.status == StatusCode::SWITCHING_PROTOCOLS {
+        return;
+    }
+    let nominated: Vec<String> = items(&response.headers, &header::CONNECTION).map(str::to_ascii_lowercase).collect();
+    let frames_the_body = |name: &&str| matches!(*name, "content-length" | "transfer-encoding");
+    for name in
+        nominated.iter().map(String::as_str).filter(|name| !frames_the_body(name)).chain(["keep-alive", "connection"])
+    {
+        response.remove_header(name);
+    }
+}
+
+/// Keeps a protected response out of every shared cache, and leaves the browser's own rules alone.
+pub(super) fn mark_private(response: &mut ResponseHeader) -> pingora::Result<()> {
+    let for_shared_caches = |directive: &&str| {
+        let name = directive.split('=').next().unwrap_or_default().trim();
+        ["public", "private", "s-maxage"].iter().any(|shared| name.eq_ignore_ascii_case(shared))
+    };
+    let kept = items(&response.headers, &header::CACHE_CONTROL).filter(|directive| !for_shared_caches(directive));
+    let value = kept.fold("private".to_owned(), |value, directive| format!("{value}, {directive}"));
+    // A CDN or nginx obeys these before Cache-Control.
+    let overrides = |name: &&HeaderName| {
+        name.as_str().ends_with("-cache-control") || *name == "surrogate-control" || *name == "x-accel-expires"
+    };
+    for name in response.headers.keys().filter(overrides).cloned().collect::<Vec<_>>() {
+        response.remove_header(&name);
+    }
+    response.insert_header(header::CACHE_CONTROL, value)
+}
+
+/// The items of a comma-separated header, where a quoted string may hold commas.
+fn items<'a>(headers: &'a HeaderMap, name: &HeaderName) -> impl Iterator<Item = &'a str> + use<'a> {
+    let split = |value: &'a str| {
+        let mut quoted = false;
+        value.split(move |letter| {
+            quoted ^= letter == '"';
+            letter == ',' && !quoted
+        })
+    };
+    let values = headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
+    values.flat_map(split).map(str::trim).filter(|item| !item.is_empty())
+}

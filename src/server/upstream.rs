@@ -1,0 +1,148 @@
+//! Where an application is, and how to connect to it.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use arc_swap::ArcSwapOption;
+use pingora::protocols::tls::CaType;
+use pingora::upstreams::peer::HttpPeer;
+use pingora::utils::tls::{WrappedX509, parse_x509};
+use pingora::{Error, ErrorType};
+use url::{Host, Position, Url};
+
+use crate::fetch::Roots;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// Below the 5 s after which Apache and Node.js close an idle connection under us.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(4);
+const RESOLVE_AGAIN: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Address {
+    Tcp { host: String, port: u16, tls: bool },
+    Unix(String),
+}
+
+pub(crate) struct Upstream {
+    pub(crate) address: Address,
+    roots: Option<Arc<CaType>>,
+    /// Keeps connections made under other roots out of this upstream's pool.
+    pool_key: u64,
+    resolved: ArcSwapOption<Resolved>,
+    /// Which of the addresses to use. It moves on when one refuses.
+    choice: AtomicUsize,
+}
+
+struct Resolved {
+    addresses: Vec<SocketAddr>,
+    at: Instant,
+    renewing: AtomicBool,
+}
+
+impl Address {
+    /// The error is a sentence for the operator.
+    pub(crate) fn parse(text: &str, base: &std::path::Path) -> Result<Self, String> {
+        if let Some(path) = text.strip_prefix("unix:") {
+            let path = base.join(path.strip_prefix("//").unwrap_or(path));
+            return match std::os::unix::net::SocketAddr::from_pathname(&path) {
+                Ok(_) if text != "unix:" => Ok(Self::Unix(path.to_string_lossy().into_owned())),
+                _ => Err("a Unix socket needs a path of at most 107 bytes, as in unix:/run/app.sock".to_owned()),
+            };
+        }
+        let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url =
+            url.ok_or("expected a URL such as http://127.0.0.1:3000, https://app.internal or unix:/run/app.sock")?;
+        if url.path() != "/" || url.query().is_some() || !url.username().is_empty() || url.password().is_some() {
+            let origin = &url[Position::BeforeHost..Position::AfterPort];
+            return Err(format!("a request's target goes upstream as it came; write {}://{origin}", url.scheme()));
+        }
+        let host = match url.host() {
+            Some(Host::Ipv6(ip)) => ip.to_string(),
+            _ => url.host_str().unwrap_or_default().to_owned(),
+        };
+        Ok(Self::Tcp { host, port: url.port_or_known_default().unwrap_or_default(), tls: url.scheme() == "https" })
+    }
+}
+
+impl Upstream {
+    pub(crate) fn new(address: Address, roots: &Roots) -> Self {
+        let tls = matches!(address, Address::Tcp { tls: true, .. });
+        // Pingora panics on a certificate that it cannot parse, and fails on one that is no anchor.
+        let usable = |der: &&rustls_pki_types::CertificateDer<'_>| {
+            x509_parser::parse_x509_certificate(der).is_ok() && webpki::anchor_from_trusted_cert(der).is_ok()
+        };
+        let wrapped = || roots.all().filter(usable).map(|der| WrappedX509::new(der.to_vec(), parse_x509)).collect();
+        let hasher = std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::new();
+        let pool_key = std::hash::BuildHasher::hash_one(&hasher, &roots.private);
+        Self {
+            address,
+            roots: tls.then(wrapped),
+            pool_key,
+            resolved: ArcSwapOption::empty(),
+            choice: AtomicUsize::new(0),
+        }
+    }
+
+    pub(super) async fn peer(self: &Arc<Self>, silence: Duration) -> pingora::Result<HttpPeer> {
+        let mut peer = match &self.address {
+            Address::Unix(path) => HttpPeer::new_uds(path, false, String::new())?,
+            Address::Tcp { host, tls, .. } => {
+                let resolved = self.addresses().await;
+                let addresses = resolved.as_ref().map_or(&[][..], |resolved| &resolved.addresses);
+                let address =
+                    self.choice.load(Relaxed).checked_rem(addresses.len()).and_then(|index| addresses.get(index));
+                let address = address.ok_or_else(|| Error::new_up(ErrorType::Custom("NameNotResolved")))?;
+                HttpPeer::new(address, *tls, if *tls { host.clone() } else { String::new() })
+            }
+        };
+        peer.group_key = self.pool_key;
+        peer.options.ca.clone_from(&self.roots);
+        peer.options.total_connection_timeout = Some(CONNECT_TIMEOUT);
+        peer.options.idle_timeout = Some(IDLE_TIMEOUT);
+        peer.options.read_timeout = Some(silence);
+        peer.options.write_timeout = Some(silence);
+        Ok(peer)
+    }
+
+    /// Moves on from an address that refused. False if there is no other to try.
+    pub(super) fn pass_over(&self, peer: &HttpPeer) -> bool {
+        let resolved = self.resolved.load();
+        let addresses = resolved.as_ref().map_or(&[][..], |resolved| &resolved.addresses);
+        if let Some(failed) = addresses.iter().position(|address| Some(address) == peer._address.as_inet()) {
+            self.choice.store(failed.saturating_add(1), Relaxed);
+        }
+        addresses.len() > 1
+    }
+
+    /// Only the first requests wait for a look-up. Later ones use the last answer while it is renewed.
+    async fn addresses(self: &Arc<Self>) -> Option<Arc<Resolved>> {
+        let Some(resolved) = self.resolved.load_full() else {
+            self.clone().resolve().await;
+            return self.resolved.load_full();
+        };
+        if resolved.at.elapsed() > RESOLVE_AGAIN && !resolved.renewing.swap(true, Relaxed) {
+            tokio::spawn(self.clone().resolve());
+        }
+        Some(resolved)
+    }
+
+    /// A failed look-up keeps the addresses from before.
+    async fn resolve(self: Arc<Self>) {
+        let Address::Tcp { host, port, .. } = &self.address else { return };
+        let addresses =
+            match tokio::time::timeout(CONNECT_TIMEOUT, tokio::net::lookup_host((host.as_str(), *port))).await {
+                Ok(Ok(found)) => {
+                    // In a fixed order, so that the choice among them lasts.
+                    let mut addresses: Vec<_> = found.collect();
+                    addresses.sort();
+                    Some(addresses)
+                }
+                _ => self.resolved.load().as_ref().map(|before| before.addresses.clone()),
+            };
+        let resolved =
+            |addresses| Arc::new(Resolved { addresses, at: Instant::now(), renewing: AtomicBool::new(false) });
+        self.resolved.store(addresses.map(resolved));
+    }
+}

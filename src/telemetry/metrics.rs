@@ -1,0 +1,158 @@
+//! The Prometheus metrics. Label values come from the configuration or a fixed list.
+
+use std::time::Duration;
+
+use prometheus::core::Collector;
+use prometheus::{HistogramOpts, HistogramVec, IntCounterVec, IntGaugeVec, Opts, Registry, TextEncoder};
+
+use crate::base::{Code, Time};
+
+/// The label for a route or an issuer that was never identified.
+pub(crate) const NONE: &str = "none";
+
+pub(crate) struct Metrics {
+    registry: Registry,
+    verification_duration: HistogramVec,
+    verifications: IntCounterVec,
+    requests: IntCounterVec,
+    upstream_duration: HistogramVec,
+    jwks_refreshes: IntCounterVec,
+    jwks_keys: IntGaugeVec,
+    jwks_skipped_keys: IntGaugeVec,
+    jwks_last_success: IntGaugeVec,
+}
+
+impl Metrics {
+    pub(crate) fn new() -> prometheus::Result<Self> {
+        let registry = Registry::new_custom(None, None)?;
+        #[cfg(target_os = "linux")]
+        registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
+        let counter = |name: &str, help: &str, labels: &[&str]| {
+            add(&registry, IntCounterVec::new(Opts::new(name, help), labels)?)
+        };
+        let gauge =
+            |name: &str, help: &str, labels: &[&str]| add(&registry, IntGaugeVec::new(Opts::new(name, help), labels)?);
+        let histogram = |name: &str, help: &str, labels: &[&str], buckets: &[f64]| {
+            add(&registry, HistogramVec::new(HistogramOpts::new(name, help).buckets(buckets.to_vec()), labels)?)
+        };
+        gauge("vpgate_build_info", "Always 1, labelled with the running version.", &["version"])?
+            .with_label_values(&[env!("CARGO_PKG_VERSION")])
+            .set(1);
+        Ok(Self {
+            verification_duration: histogram(
+                "vpgate_verification_duration_seconds",
+                "Time from a token to its verdict.",
+                &["route", "outcome"],
+                &VERIFICATION_BUCKETS,
+            )?,
+            verifications: counter(
+                "vpgate_verifications_total",
+                "Tokens checked, by verdict.",
+                &["route", "issuer", "code"],
+            )?,
+            requests: counter("vpgate_requests_total", "Requests finished, by HTTP status.", &["route", "status"])?,
+            upstream_duration: histogram(
+                "vpgate_upstream_duration_seconds",
+                "Time from forwarding a request to the upstream's response header, or its failure.",
+                &["route"],
+                &UPSTREAM_BUCKETS,
+            )?,
+            jwks_refreshes: counter(
+                "vpgate_jwks_refreshes_total",
+                "Fetches of an issuer's keys.",
+                &["issuer", "outcome"],
+            )?,
+            jwks_keys: gauge("vpgate_jwks_keys", "Usable keys held for an issuer.", &["issuer"])?,
+            jwks_skipped_keys: gauge(
+                "vpgate_jwks_skipped_keys",
+                "Entries of an issuer's key set that cannot be used.",
+                &["issuer"],
+            )?,
+            jwks_last_success: gauge(
+                "vpgate_jwks_last_success_timestamp_seconds",
+                "When an issuer's keys were last fetched, or 0.",
+                &["issuer"],
+            )?,
+            registry,
+        })
+    }
+
+    /// Starts a route's request series at zero, so that the first of each shows as an increase.
+    pub(crate) fn declare_route(&self, route: &str) {
+        self.upstream_duration.with_label_values(&[route]);
+        for status in Code::ALL.iter().map(|code| code.status()).chain([200, 414, 431, 500]) {
+            self.requests.with_label_values(&[route, &status.to_string()]);
+        }
+    }
+
+    /// Starts a protected route's verification series at zero.
+    pub(crate) fn declare_verifications<'a>(&self, route: &str, issuers: impl Iterator<Item = &'a str>) {
+        for outcome in [ACCEPTED, REFUSED] {
+            self.verification_duration.with_label_values(&[route, outcome]);
+        }
+        for issuer in issuers.chain([NONE]) {
+            let codes = Code::ALL.iter().filter(|code| code.ends_a_verification()).map(|code| code.as_str());
+            for code in codes.chain((issuer != NONE).then_some("ok")) {
+                self.verifications.with_label_values(&[route, issuer, code]);
+            }
+        }
+    }
+
+    /// Starts the series of an issuer whose keys are fetched.
+    pub(crate) fn declare_jwks(&self, issuer: &str) {
+        for outcome in [SUCCESS, FAILURE] {
+            self.jwks_refreshes.with_label_values(&[issuer, outcome]);
+        }
+        for gauge in [&self.jwks_keys, &self.jwks_skipped_keys, &self.jwks_last_success] {
+            gauge.with_label_values(&[issuer]);
+        }
+    }
+
+    pub(crate) fn verified(&self, route: &str, issuer: &str, refused: Option<Code>, took: Duration) {
+        let (outcome, code) = refused.map_or((ACCEPTED, "ok"), |code| (REFUSED, code.as_str()));
+        self.verification_duration.with_label_values(&[route, outcome]).observe(took.as_secs_f64());
+        self.verifications.with_label_values(&[route, issuer, code]).inc();
+    }
+
+    pub(crate) fn request_finished(&self, route: &str, status: http::StatusCode, upstream: Option<Duration>) {
+        self.requests.with_label_values(&[route, status.as_str()]).inc();
+        if let Some(took) = upstream {
+            self.upstream_duration.with_label_values(&[route]).observe(took.as_secs_f64());
+        }
+    }
+
+    pub(crate) fn keys_held(&self, issuer: &str, usable: usize, skipped: usize) {
+        self.jwks_keys.with_label_values(&[issuer]).set(gauged(usable));
+        self.jwks_skipped_keys.with_label_values(&[issuer]).set(gauged(skipped));
+    }
+
+    pub(crate) fn keys_fetched(&self, issuer: &str, at: Time) {
+        self.jwks_refreshes.with_label_values(&[issuer, SUCCESS]).inc();
+        self.jwks_last_success.with_label_values(&[issuer]).set(gauged(at.secs()));
+    }
+
+    pub(crate) fn keys_not_fetched(&self, issuer: &str) {
+        self.jwks_refreshes.with_label_values(&[issuer, FAILURE]).inc();
+    }
+
+    /// Prometheus's text format.
+    pub(crate) fn render(&self) -> prometheus::Result<String> {
+        TextEncoder::new().encode_to_string(&self.registry.gather())
+    }
+}
+
+fn add<C: Collector + Clone + 'static>(registry: &Registry, collector: C) -> prometheus::Result<C> {
+    registry.register(Box::new(collector.clone())).map(|()| collector)
+}
+
+fn gauged(number: impl TryInto<i64>) -> i64 {
+    number.try_into().unwrap_or(i64::MAX)
+}
+
+const ACCEPTED: &str = "accepted";
+const REFUSED: &str = "refused";
+const SUCCESS: &str = "success";
+const FAILURE: &str = "failure";
+const VERIFICATION_BUCKETS: [f64; 16] =
+    [25e-6, 50e-6, 100e-6, 150e-6, 200e-6, 300e-6, 500e-6, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.1, 0.25, 1.0, 5.0];
+const UPSTREAM_BUCKETS: [f64; 14] = [1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 15.0, 60.0];

@@ -1,0 +1,90 @@
+//! What this project's tests and benchmarks need besides the library. Unstable: any release may change it.
+
+use std::error::Error;
+use std::net::SocketAddr;
+use std::path::Path;
+use std::time::SystemTime;
+
+use serde_json::Value;
+
+use crate::base::{Clock, Code, Refusal, Time};
+use crate::config::{self, Use};
+use crate::jose::Object;
+use crate::oid4vp::ClaimPath;
+use crate::oid4vp::dcql::Query;
+use crate::sdjwt::{Challenge, Hash, Moment, SdJwt};
+use crate::trust::Issuer;
+use crate::wallet::{TestIssuer, pki};
+use crate::{Verifier, app};
+
+/// A gateway in this process, on a clock of the caller's. Dropping it stops it.
+pub struct Gateway(app::Gateway);
+
+impl Gateway {
+    /// Serves a configuration file, on the current Tokio runtime.
+    pub async fn start(path: &Path, now: impl Fn() -> SystemTime + Send + Sync + 'static) -> Result<Self, String> {
+        let (config, report) = config::load(path, Use::Serve);
+        app::Gateway::start(config.ok_or_else(|| report.to_string())?, Clock::new(move || now().into())).await.map(Self)
+    }
+
+    /// Where requests come in.
+    pub fn address(&self) -> SocketAddr {
+        self.0.address
+    }
+
+    /// Where metrics and probes are served.
+    pub fn admin_address(&self) -> SocketAddr {
+        self.0.admin_address
+    }
+}
+
+/// A test root and issuing CA, under which test issuers can have any name.
+pub struct Authority(pki::Authority);
+
+impl Authority {
+    /// `issuing_ca` is the issuing CA's `CN`.
+    pub fn generate(issuing_ca: &str) -> Result<Self, Box<dyn Error>> {
+        Ok(Self(pki::Authority::generate(issuing_ca)?))
+    }
+
+    /// An issuer with a new key, certified under the subject's `O` and `CN`.
+    pub fn issuer(&self, subject: [&str; 2], iss: &str, vct: &str) -> Result<TestIssuer, Box<dyn Error>> {
+        Ok(TestIssuer::under(&self.0, subject, iss, vct)?)
+    }
+}
+
+/// Every refusal code.
+pub fn codes() -> &'static [Code] {
+    Code::ALL
+}
+
+/// The processed payload by RFC 9901 alone. With an audience and a nonce, key binding is required.
+pub fn process_sd_jwt(
+    presentation: &str,
+    jwks: &str,
+    binding: Option<(&str, &str)>,
+    now: u64,
+) -> Result<Object, Box<dyn Error>> {
+    let defaults = Verifier::new([]);
+    let moment = Moment { now: Time::from_secs(now), leeway: defaults.leeway };
+    let audiences = Vec::from_iter(binding.map(|(audience, _)| audience.to_owned()));
+    let sd_jwt = SdJwt::parse(presentation)?;
+    let signed = Issuer::with_jwks("", &[], jwks)?.authenticate(&sd_jwt.jwt, moment.now)?;
+    let disclosed = sd_jwt.disclose(signed, &Hash::ALL)?;
+    disclosed.check_validity(moment, None, &audiences)?;
+    let Some((_, nonce)) = binding else { return Ok(disclosed.claims().clone()) };
+    match disclosed.bind(&Challenge { audiences: &audiences, moment, max_age: defaults.max_presentation_age })? {
+        bound if bound.nonce == nonce => Ok(bound.claims),
+        _ => Err(Refusal::new(Code::NonceInvalid, "another nonce").into()),
+    }
+}
+
+/// What a DCQL path selects, or `None` for an error.
+pub fn dcql_select(path: Value, claims: &Object) -> Option<Vec<&Value>> {
+    Some(serde_json::from_value::<ClaimPath>(path).ok()?.select(claims)).filter(|selected| !selected.is_empty())
+}
+
+/// Whether processed payloads, each with its query id, satisfy a DCQL query.
+pub fn dcql_satisfied(query: Value, answers: &[(&str, &Object)]) -> Result<bool, Box<dyn Error>> {
+    Ok(serde_json::from_value::<Query>(query)?.check(answers).is_ok())
+}

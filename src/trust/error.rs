@@ -1,0 +1,56 @@
+//! Why a signature earns no trust, and the refusal that each reason becomes.
+
+use super::x509::ChainError;
+use crate::base::{Code, Refusal, text::list};
+use crate::jose::Algorithm;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("the credential's algorithm is not accepted for its issuer")]
+    Algorithm { accepted: Vec<Algorithm>, received: Algorithm },
+    #[error("this issuer's keys come from certificates, and the credential has no `x5c`")]
+    NoChain,
+    #[error("the issuer's key set has not been fetched, or is too old to trust")]
+    NoKeys,
+    #[error("this issuer's keys come from its key set, which has none for this credential")]
+    UnknownKey { known: String, received: String },
+    #[error("the issuer's key is not one for {0}")]
+    KeyUnfit(Algorithm),
+    #[error("the credential is not signed by the issuer's key")]
+    Signature,
+    #[error("the credential names no key, and is signed by none in the issuer's key set")]
+    NoKeyVerifies,
+    #[error(transparent)]
+    Chain(#[from] ChainError),
+}
+
+impl Error {
+    /// Whether a newer key set might change the verdict.
+    pub(crate) fn wants_fresh_keys(&self) -> bool {
+        matches!(self, Self::NoKeys | Self::UnknownKey { .. } | Self::NoKeyVerifies)
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        let refusal = |code| Self::new(code, &error);
+        match &error {
+            Error::Algorithm { accepted, received } => {
+                refusal(Code::AlgorithmNotAllowed).expected(list(accepted), received)
+            }
+            Error::KeyUnfit(_) => refusal(Code::AlgorithmNotAllowed),
+            Error::NoChain => refusal(Code::KeyUnknown),
+            Error::UnknownKey { known, received } => refusal(Code::KeyUnknown).expected(known, received),
+            Error::NoKeys => refusal(Code::KeysUnavailable),
+            Error::Signature | Error::NoKeyVerifies => refusal(Code::SignatureInvalid),
+            Error::Chain(ChainError::TooLong) => refusal(Code::TooLarge),
+            Error::Chain(ChainError::Pin { pinned, seen, .. }) => {
+                refusal(Code::CertificateInvalid).expected(pinned, seen)
+            }
+            Error::Chain(ChainError::Dates { now, limit }) => {
+                refusal(Code::CertificateInvalid).expected(format_args!("valid at {now}"), limit)
+            }
+            Error::Chain(_) => refusal(Code::CertificateInvalid),
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Keys that are fetched: refreshed in the background, and replaced whole or left alone.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use arc_swap::ArcSwapOption;
+use serde_json::Value;
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep, timeout};
+use tracing::{info, warn};
+use url::Url;
+
+use super::{KeySet, KeySetError};
+use crate::base::{Clock, Time};
+use crate::fetch::{self, Fetcher};
+use crate::jose::{json, random};
+use crate::telemetry::Metrics;
+
+/// The least time between two fetches that tokens asked for, so that strangers cannot flood an issuer.
+const DEMAND_GAP: Duration = Duration::from_secs(10);
+/// How long a request with an unknown key waits for such a fetch.
+const MAX_WAIT: Duration = Duration::from_secs(3);
+const FIRST_RETRY: Duration = Duration::from_secs(1);
+const LAST_RETRY: Duration = Duration::from_secs(15);
+
+pub(crate) struct RemoteKeys {
+    source: KeySource,
+    fetcher: Fetcher,
+    refresh: Duration,
+    max_age: Duration,
+    /// Whether nothing is fetched until a token needs it.
+    pub(crate) lazy: bool,
+    current: ArcSwapOption<Fetched>,
+    demand: watch::Sender<Demand>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum KeySource {
+    Jwks(Url),
+    /// JWT VC Issuer Metadata, which must name this `iss`.
+    Metadata {
+        url: Url,
+        iss: String,
+    },
+}
+
+struct Fetched {
+    set: KeySet,
+    at: Time,
+}
+
+#[derive(Default)]
+struct Demand {
+    waiting: bool,
+    last: Option<Instant>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Error {
+    #[error(transparent)]
+    Fetch(#[from] fetch::Error),
+    #[error(transparent)]
+    KeySet(#[from] KeySetError),
+    #[error("the issuer's metadata {0}")]
+    Metadata(String),
+}
+
+impl KeySource {
+    /// draft-ietf-oauth-sd-jwt-vc-16 §3: the well-known part goes between the host and the path.
+    pub(crate) fn metadata(iss: &str, mut url: Url) -> Self {
+        url.set_path(&format!("/.well-known/jwt-vc-issuer{}", url.path().trim_end_matches('/')));
+        Self::Metadata { url, iss: iss.to_owned() }
+    }
+}
+
+impl RemoteKeys {
+    pub(crate) fn new(source: KeySource, fetcher: Fetcher, refresh: Duration, max_age: Duration, lazy: bool) -> Self {
+        Self {
+            source,
+            fetcher,
+            refresh,
+            max_age,
+            lazy,
+            current: ArcSwapOption::empty(),
+            demand: watch::Sender::default(),
+        }
+    }
+
+    /// Runs `read` on the current keys, unless there are none or they are past their maximum age.
+    pub(super) fn with_keys<T>(&self, now: Time, read: impl FnOnce(&KeySet) -> T) -> Option<T> {
+        let current = self.current.load();
+        current.as_ref().filter(|fetched| now.since(fetched.at) <= self.max_age).map(|fetched| read(&fetched.set))
+    }
+
+    pub(crate) fn ever_fetched(&self) -> bool {
+        self.current.load().is_some()
+    }
+
+    /// Asks for a fetch, or joins the one asked for, and waits a bounded time for it.
+    pub(crate) async fn refresh(&self) {
+        self.demand.send_if_modified(|demand| {
+            let due = !demand.waiting && demand.last.is_none_or(|last| last.elapsed() >= DEMAND_GAP);
+            if due {
+                *demand = Demand { waiting: true, last: Some(Instant::now()) };
+            }
+            due
+        });
+        let _ = timeout(MAX_WAIT, self.demand.subscribe().wait_for(|demand| !demand.waiting)).await;
+    }
+
+    /// The one task that fetches this issuer's keys. With `lazy`, it begins when a token asks.
+    pub(crate) async fn keep_fresh(self: Arc<Self>, issuer: String, lazy: bool, clock: Clock, metrics: Arc<Metrics>) {
+        let mut demands = self.demand.subscribe();
+        let mut pause = if lazy && !self.ever_fetched() { Duration::MAX } else { Duration::ZERO };
+        let mut retry = FIRST_RETRY;
+        loop {
+            tokio::select! {
+                () = sleep(pause) => {}
+                _ = demands.wait_for(|demand| demand.waiting) => {}
+            }
+            // A demand that comes during this fetch may be for a key that is newer than its answer.
+            let demanded = demands.borrow().waiting;
+            let had_keys = self.with_keys(clock.now(), |_| ()).is_some();
+            match self.fetch().await {
+                Ok(set) => {
+                    self.publish(&issuer, Fetched { set, at: clock.now() }, &metrics);
+                    (pause, retry) = (self.refresh, FIRST_RETRY);
+                    if !had_keys {
+                        self.demand.send_replace(Demand::default());
+                        continue;
+                    }
+                }
+                Err(error) => {
+                    let kept = self.with_keys(clock.now(), KeySet::len);
+                    warn!(issuer, %error, keys_kept = kept.unwrap_or(0), "cannot fetch the issuer's keys");
+                    metrics.keys_not_fetched(&issuer);
+                    if kept.is_none() {
+                        metrics.keys_held(&issuer, 0, 0);
+                    }
+                    pause = jitter(retry.min(self.refresh));
+                    retry = retry.saturating_mul(2).min(LAST_RETRY);
+                }
+            }
+            if demanded {
+                self.demand.send_modify(|demand| demand.waiting = false);
+            }
+        }
+    }
+
+    fn publish(&self, issuer: &str, fetched: Fetched, metrics: &Metrics) {
+        let (keys, skipped, at) = (fetched.set.len(), fetched.set.skipped.clone(), fetched.at);
+        let before = self.current.swap(Some(Arc::new(fetched)));
+        metrics.keys_held(issuer, keys, skipped.len());
+        metrics.keys_fetched(issuer, at);
+        if before.is_none_or(|before| before.set.len() != keys || before.set.skipped != skipped) {
+            info!(issuer, keys, "fetched the issuer's keys");
+            if let Some(first) = skipped.first() {
+                warn!(issuer, count = skipped.len(), first, "skipped keys that cannot verify signatures");
+            }
+        }
+    }
+
+    async fn fetch(&self) -> Result<KeySet, Error> {
+        let get = |url| self.fetcher.get(url, "application/json", KeySet::MAX_BYTES);
+        let (url, iss) = match &self.source {
+            KeySource::Jwks(url) => return Ok(KeySet::parse(&get(url).await?.body)?),
+            KeySource::Metadata { url, iss } => (url, iss),
+        };
+        let fault = |fault: &str| Error::Metadata(fault.to_owned());
+        let document = get(url).await?;
+        // §3.2 and §3.3.
+        if document.media_type != "application/json" {
+            return Err(fault("is not served as application/json"));
+        }
+        let metadata = json::parse_object(&document.body).map_err(|error| fault(&error.to_string()))?;
+        if metadata.get("issuer").and_then(Value::as_str) != Some(iss) {
+            return Err(fault("has an `issuer` that is not exactly `iss`"));
+        }
+        let jwks_uri = match (metadata.get("jwks"), metadata.get("jwks_uri")) {
+            (Some(jwks), None) => return Ok(KeySet::from_json(jwks)?),
+            (None, Some(uri)) => uri.as_str().and_then(|uri| Url::parse(uri).ok()),
+            _ => return Err(fault("must have exactly one of `jwks` and `jwks_uri`")),
+        };
+        let jwks_uri = jwks_uri.ok_or_else(|| fault("has a `jwks_uri` that is not a URL"))?;
+        Ok(KeySet::parse(&get(&jwks_uri).await?.body)?)
+    }
+}
+
+/// From half of `pause` to all of it, so that replicas do not retry in step.
+fn jitter(pause: Duration) -> Duration {
+    let [byte] = random().unwrap_or_default();
+    pause.mul_f64(0.5 + f64::from(byte) / 510.0)
+}

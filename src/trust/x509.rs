@@ -1,0 +1,248 @@
+//! Certificate chains (RFC 5280), and the pins that tie one to an issuer.
+//!
+//! Under `x5c` nothing vouches for `iss`, and a root may certify many others besides the issuer.
+
+use std::cell::Cell;
+use std::fmt;
+use std::time::Duration;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use rustls_pki_types::pem::PemObject;
+use rustls_pki_types::{CertificateDer, TrustAnchor, UnixTime};
+use serde_json::Value;
+use webpki::{EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
+use x509_parser::extensions::KeyUsage;
+use x509_parser::oid_registry::{OID_KEY_TYPE_EC_PUBLIC_KEY, OID_SIG_ED25519};
+use x509_parser::prelude::{FromDer, X509Certificate, X509Name};
+use x509_parser::public_key::PublicKey as Spki;
+
+use crate::base::{Time, text::list};
+use crate::jose::{KeyError, PublicKey};
+
+/// Real chains have two or three.
+const MAX_CERTIFICATES: usize = 5;
+
+#[derive(Default)]
+pub(crate) struct X509Trust {
+    pub(crate) roots: Vec<Root>,
+    pub(crate) subject: Pin,
+    pub(crate) issued_by: Pin,
+    /// Whether the issuing CA must itself be signed by the root. Otherwise another of the root's
+    /// CAs could make one of the pinned name.
+    pub(crate) directly_under_root: bool,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum ChainError {
+    #[error("`x5c` is not a list of certificates in base64 DER")]
+    Malformed,
+    #[error("`x5c` has more than {MAX_CERTIFICATES} certificates")]
+    TooLong,
+    #[error("the certificate chain does not lead to a root that is trusted and valid now")]
+    UnknownRoot,
+    #[error("a certificate in the chain has expired or is not valid yet")]
+    Dates { now: Time, limit: String },
+    #[error("the certificate chain is invalid: {0}")]
+    Path(String),
+    #[error("a certificate in the chain is used for what its key usage forbids")]
+    KeyUsage,
+    #[error("the certificate chain is longer than its root or the preset allows")]
+    TooDeep,
+    #[error("the signing certificate does not match the `{pin}` pin")]
+    Pin { pin: &'static str, pinned: String, seen: String },
+    #[error("the signing certificate's key {0}")]
+    Key(KeyError),
+    #[error("the key in the issuer's key set has no `x5c`, and this issuer's keys need a chain")]
+    KeyWithoutChain,
+    #[error("the key in the issuer's key set is not the one that its `x5c` certifies")]
+    ForAnotherKey,
+}
+
+impl X509Trust {
+    /// Gives the key of the chain's first certificate, if that is the issuer's.
+    pub(super) fn validate(&self, x5c: &Value, now: Time) -> Result<PublicKey, ChainError> {
+        let chain = decode(x5c)?;
+        let (leaf, intermediates) = chain.split_first().ok_or(ChainError::Malformed)?;
+        // webpki takes an anchor on trust, whatever its dates.
+        let current = self.roots.iter().filter(|root| (root.not_before..=root.not_after).contains(&now));
+        let anchors: Vec<TrustAnchor<'_>> = current.map(|root| root.anchor.clone()).collect();
+        let ours = Cell::new(None);
+        let check_path = |path: &VerifiedPath<'_>| {
+            self.check_path(path).map_err(|error| {
+                ours.set(Some(error));
+                webpki::Error::UnknownIssuer
+            })
+        };
+        let time = UnixTime::since_unix_epoch(Duration::from_secs(now.secs()));
+        EndEntityCert::try_from(leaf)
+            .and_then(|leaf| {
+                let algorithms = webpki::ALL_VERIFICATION_ALGS;
+                leaf.verify_for_usage(algorithms, &anchors, intermediates, time, AnyUsage, None, Some(&check_path))
+                    .map(drop)
+            })
+            .map_err(|error| ours.take().unwrap_or_else(|| path_error(error, now)))?;
+
+        let leaf = parse(leaf)?;
+        require_usage(&leaf, KeyUsage::digital_signature)?;
+        self.issued_by.check("issued_by", leaf.issuer())?;
+        self.subject.check("subject", leaf.subject())?;
+        public_key(&leaf).map_err(ChainError::Key)
+    }
+
+    /// What webpki leaves out: the key usage of CAs, and the root's own limit on the path's length.
+    fn check_path(&self, path: &VerifiedPath<'_>) -> Result<(), ChainError> {
+        let depth = path.intermediate_certificates().count();
+        let too_deep = |root: &Root| root.anchor == *path.anchor() && root.max_depth.is_some_and(|most| depth > most);
+        if (self.directly_under_root && depth > 1) || self.roots.iter().any(too_deep) {
+            return Err(ChainError::TooDeep);
+        }
+        path.intermediate_certificates().try_for_each(|ca| require_usage(&parse(&ca.der())?, KeyUsage::key_cert_sign))
+    }
+}
+
+pub(crate) struct Root {
+    anchor: TrustAnchor<'static>,
+    not_before: Time,
+    not_after: Time,
+    max_depth: Option<usize>,
+}
+
+impl Root {
+    /// The error reads on from the file's name.
+    pub(crate) fn from_pem(pem: &str) -> Result<Vec<Self>, String> {
+        certificates_from_pem(pem)?.iter().map(|der| Self::from_der(der).ok_or_else(|| UNREADABLE.to_owned())).collect()
+    }
+
+    fn from_der(der: &CertificateDer<'_>) -> Option<Self> {
+        let certificate = parse(der).ok()?;
+        let time = |time: x509_parser::time::ASN1Time| Time::from_secs(time.timestamp().try_into().unwrap_or(0));
+        let constraints = certificate.basic_constraints().ok()?;
+        Some(Self {
+            anchor: webpki::anchor_from_trusted_cert(der).ok()?.to_owned(),
+            not_before: time(certificate.validity().not_before),
+            not_after: time(certificate.validity().not_after),
+            max_depth: constraints.and_then(|found| found.value.path_len_constraint?.try_into().ok()),
+        })
+    }
+}
+
+/// One or more certificates, however they were indented. The error reads on from the file's name.
+pub(crate) fn certificates_from_pem(pem: &str) -> Result<Vec<CertificateDer<'static>>, String> {
+    let pem = crate::base::text::unindent(pem);
+    match CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>() {
+        Ok(none) if none.is_empty() => Err("has no -----BEGIN CERTIFICATE----- block".to_owned()),
+        Ok(all) if all.iter().all(|der| parse(der).is_ok()) => Ok(all),
+        _ => Err(UNREADABLE.to_owned()),
+    }
+}
+
+/// Attributes that a name must have, each exactly once. An empty pin matches every name.
+#[derive(Default)]
+pub(crate) struct Pin(Vec<(&'static Attribute, String)>);
+
+type Attribute = (&'static str, &'static [u8]);
+
+impl Pin {
+    /// Short names, with the DER of their object identifiers (RFC 4519, X.520).
+    pub(crate) const ATTRIBUTES: &[Attribute] = &[
+        ("C", &[85, 4, 6]),
+        ("ST", &[85, 4, 8]),
+        ("L", &[85, 4, 7]),
+        ("O", &[85, 4, 10]),
+        ("OU", &[85, 4, 11]),
+        ("CN", &[85, 4, 3]),
+        ("serialNumber", &[85, 4, 5]),
+        ("organizationIdentifier", &[85, 4, 97]),
+    ];
+
+    /// `None` if a name is not among [`Self::ATTRIBUTES`].
+    pub(crate) fn new<'a>(attributes: impl IntoIterator<Item = (&'a str, &'a str)>) -> Option<Self> {
+        let known = |(name, value): (&str, &str)| {
+            Some((Self::ATTRIBUTES.iter().find(|(known, _)| *known == name)?, value.to_owned()))
+        };
+        attributes.into_iter().map(known).collect::<Option<_>>().map(Self)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn check(&self, pin: &'static str, name: &X509Name<'_>) -> Result<(), ChainError> {
+        let holds = |((_, oid), pinned): &(&Attribute, String)| {
+            let found = name.iter_attributes().filter(|attribute| attribute.attr_type().as_bytes() == *oid);
+            found.map(|attribute| attribute.as_str().ok()).eq([Some(pinned.as_str())])
+        };
+        if self.0.iter().all(holds) {
+            return Ok(());
+        }
+        Err(ChainError::Pin { pin, pinned: self.to_string(), seen: name.to_string() })
+    }
+}
+
+impl fmt::Display for Pin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&list(self.0.iter().map(|((name, _), value)| format!("{name}={value}"))))
+    }
+}
+
+/// Issuers' certificates are not for TLS: they have no extended key usage, or one of their own.
+struct AnyUsage;
+
+impl ExtendedKeyUsageValidator for AnyUsage {
+    fn validate(&self, mut usages: KeyPurposeIdIter<'_, '_>) -> Result<(), webpki::Error> {
+        usages.try_for_each(|usage| usage.map(drop))
+    }
+}
+
+/// RFC 7515 §4.1.6: standard base64, not base64url.
+fn decode(x5c: &Value) -> Result<Vec<CertificateDer<'static>>, ChainError> {
+    let entries = x5c.as_array().ok_or(ChainError::Malformed)?;
+    if entries.len() > MAX_CERTIFICATES {
+        return Err(ChainError::TooLong);
+    }
+    let der = |entry: &Value| STANDARD.decode(entry.as_str()?).ok().map(CertificateDer::from);
+    entries.iter().map(der).collect::<Option<_>>().ok_or(ChainError::Malformed)
+}
+
+fn parse(der: &[u8]) -> Result<X509Certificate<'_>, ChainError> {
+    X509Certificate::from_der(der).map(|(_, certificate)| certificate).map_err(|_| ChainError::Malformed)
+}
+
+fn require_usage(certificate: &X509Certificate<'_>, allows: fn(&KeyUsage) -> bool) -> Result<(), ChainError> {
+    match certificate.key_usage() {
+        Ok(usage) if usage.as_ref().is_none_or(|usage| allows(usage.value)) => Ok(()),
+        _ => Err(ChainError::KeyUsage),
+    }
+}
+
+fn public_key(certificate: &X509Certificate<'_>) -> Result<PublicKey, KeyError> {
+    let spki = certificate.public_key();
+    match spki.parsed() {
+        Ok(Spki::RSA(key)) => PublicKey::rsa(key.modulus, key.exponent),
+        _ if spki.algorithm.algorithm == OID_KEY_TYPE_EC_PUBLIC_KEY => PublicKey::ec(&spki.subject_public_key.data),
+        _ if spki.algorithm.algorithm == OID_SIG_ED25519 => {
+            Ok(PublicKey::Ed25519(spki.subject_public_key.data.to_vec()))
+        }
+        _ => Err(KeyError::Unsupported),
+    }
+}
+
+fn path_error(error: webpki::Error, now: Time) -> ChainError {
+    let dates = |word, limit: UnixTime| ChainError::Dates {
+        now,
+        limit: format!("valid {word} {}", Time::from_secs(limit.as_secs())),
+    };
+    match error {
+        webpki::Error::UnknownIssuer => ChainError::UnknownRoot,
+        webpki::Error::CertExpired { not_after, .. } => dates("until", not_after),
+        webpki::Error::CertNotValidYet { not_before, .. } => dates("from", not_before),
+        // The variant's name alone: its fields hold bytes of the token.
+        other => ChainError::Path(format!("{other:?}").chars().take_while(char::is_ascii_alphanumeric).collect()),
+    }
+}
+
+const UNREADABLE: &str = "has a certificate that cannot be read";
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,116 @@
+use rcgen::{
+    BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa, KeyPair,
+    KeyUsagePurpose, date_time_ymd,
+};
+use serde_json::json;
+
+use super::*;
+use crate::wallet::pki::{ca, leaf};
+
+const NOW: Time = Time::from_secs(1_800_000_000);
+
+/// Root first, signer last.
+fn good() -> Vec<CertificateParams> {
+    vec![ca("Root"), ca("Issuing"), leaf(["State", "Signer"])]
+}
+
+fn build(params: Vec<CertificateParams>) -> (X509Trust, Value) {
+    let mut chain: Vec<CertifiedIssuer<'_, KeyPair>> = Vec::new();
+    for params in params {
+        let key = KeyPair::generate().unwrap();
+        chain.push(match chain.last() {
+            None => CertifiedIssuer::self_signed(params, key).unwrap(),
+            Some(parent) => CertifiedIssuer::signed_by(params, key, parent).unwrap(),
+        });
+    }
+    let trust = X509Trust {
+        roots: Root::from_pem(&chain[0].pem()).unwrap(),
+        subject: Pin::new([("O", "State"), ("CN", "Signer")]).unwrap(),
+        issued_by: Pin::new([("CN", "Issuing")]).unwrap(),
+        directly_under_root: false,
+    };
+    // The root comes along, as it does in some real chains.
+    (trust, chain.iter().rev().map(|certificate| STANDARD.encode(certificate.der())).collect())
+}
+
+fn verdict(change: impl FnOnce(&mut Vec<CertificateParams>)) -> Result<(), ChainError> {
+    let mut params = good();
+    change(&mut params);
+    let (trust, x5c) = build(params);
+    trust.validate(&x5c, NOW).map(drop)
+}
+
+#[test]
+fn a_pinned_chain_passes_with_any_extended_key_usage() {
+    assert_eq!(verdict(|_| ()), Ok(()));
+    let mdl = ExtendedKeyUsagePurpose::Other(vec![1, 0, 18013, 5, 1, 2]);
+    assert_eq!(verdict(|chain| chain[2].extended_key_usages = vec![mdl]), Ok(()));
+}
+
+#[test]
+fn a_root_earns_no_trust_by_being_in_the_chain() {
+    let (trust, _) = build(good());
+    let (_, forged) = build(vec![ca("Other"), ca("Issuing"), leaf(["State", "Signer"])]);
+    assert_eq!(trust.validate(&forged, NOW), Err(ChainError::UnknownRoot));
+    let (_, same_names) = build(good());
+    assert_eq!(trust.validate(&same_names, NOW), Err(ChainError::Path("InvalidSignatureForPublicKey".into())));
+}
+
+#[test]
+fn another_leaf_or_another_ca_of_the_same_root_fails_its_pin() {
+    let pin = |verdict| match verdict {
+        Err(ChainError::Pin { pin, seen, .. }) => (pin, seen),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(pin(verdict(|chain| chain[2] = leaf(["State", "A User"]))), ("subject", "O=State, CN=A User".into()));
+    assert_eq!(pin(verdict(|chain| chain[1] = ca("Documents"))).0, "issued_by");
+    let second_cn = DnType::CustomDnType(vec![2, 5, 4, 3]);
+    assert_eq!(pin(verdict(|chain| chain[2].distinguished_name.push(second_cn, "A User"))).0, "subject");
+    assert_eq!(pin(verdict(|chain| _ = chain[2].distinguished_name.remove(DnType::OrganizationName))).0, "subject");
+}
+
+#[test]
+fn every_certificate_must_be_valid_now() {
+    for index in [1, 2] {
+        let expired = verdict(|chain| chain[index].not_after = date_time_ymd(2021, 1, 1));
+        assert!(matches!(expired, Err(ChainError::Dates { limit, .. }) if limit.starts_with("valid until 2021")));
+        let early = verdict(|chain| chain[index].not_before = date_time_ymd(2090, 1, 1));
+        assert!(matches!(early, Err(ChainError::Dates { limit, .. }) if limit.starts_with("valid from 2090")));
+    }
+    let mut params = good();
+    params[0].not_after = date_time_ymd(2021, 1, 1);
+    let (trust, mut x5c) = build(params);
+    x5c.as_array_mut().unwrap().pop();
+    assert_eq!(trust.validate(&x5c, NOW), Err(ChainError::UnknownRoot));
+}
+
+#[test]
+fn roles_and_key_usages_are_enforced() {
+    let path = |name: &str| Err(ChainError::Path(name.into()));
+    assert_eq!(verdict(|chain| chain[2].is_ca = IsCa::Ca(BasicConstraints::Unconstrained)), path("CaUsedAsEndEntity"));
+    assert_eq!(verdict(|chain| chain[1].is_ca = IsCa::ExplicitNoCa), path("EndEntityUsedAsCa"));
+    for index in [1, 2] {
+        assert_eq!(
+            verdict(|chain| chain[index].key_usages = vec![KeyUsagePurpose::CrlSign]),
+            Err(ChainError::KeyUsage)
+        );
+    }
+}
+
+#[test]
+fn depth_is_held_to_the_roots_limit_and_the_presets() {
+    assert_eq!(verdict(|chain| chain[0].is_ca = IsCa::Ca(BasicConstraints::Constrained(0))), Err(ChainError::TooDeep));
+    let (mut trust, x5c) = build(vec![ca("Root"), ca("Documents"), ca("Issuing"), leaf(["State", "Signer"])]);
+    assert!(trust.validate(&x5c, NOW).is_ok());
+    trust.directly_under_root = true;
+    assert_eq!(trust.validate(&x5c, NOW), Err(ChainError::TooDeep));
+}
+
+#[test]
+fn a_malformed_or_overlong_x5c_is_named() {
+    let (trust, x5c) = build(good());
+    for malformed in [json!("text"), json!([]), json!([1]), json!(["-----BEGIN CERTIFICATE-----"])] {
+        assert_eq!(trust.validate(&malformed, NOW), Err(ChainError::Malformed));
+    }
+    assert_eq!(trust.validate(&json!(vec![&x5c[0]; 6]), NOW), Err(ChainError::TooLong));
+}
