@@ -1,0 +1,26 @@
+# Each target installs what it needs on Debian, or names what is missing.
+.PHONY: demo test vectors lint bench tools
+
+demo: tools ## Builds vpgate and shows a tour. DEMO=--exit stops after it.
+	cargo run --locked -- demo $(DEMO)
+
+test: tools
+	cargo test --locked
+
+vectors: tools ## The tests on tokens that others made, which are in the folder VECTORS.
+	@test -d "$(VECTORS)" || { echo "Name the folder of test vectors: make vectors VECTORS=DIR" >&2; exit 1; }
+	VPGATE_VECTORS="$(abspath $(VECTORS))" cargo test --locked --test it -- --ignored vectors::
+
+lint: tools
+	@scripts/need shellcheck
+	cargo fmt --check
+	cargo clippy --locked -- -D warnings
+	cargo clippy --locked --all-targets -- -D warnings
+	grep -rlE '^#!/(usr/bin/env |bin/)(ba)?sh' .ci scripts tests | xargs shellcheck
+
+bench: tools
+	cargo bench --locked --bench verify
+
+tools:
+	@command -v cargo >/dev/null || { echo "Install Rust 1.95 or later, and try again: https://rustup.rs" >&2; exit 1; }
+	@scripts/need cc:gcc c++:g++ cmake

@@ -1,0 +1,25 @@
+//! The gateway from outside: real sockets, real processes, all on loopback.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::string_slice,
+    clippy::arithmetic_side_effects,
+    clippy::as_conversions,
+    reason = "a test fails by panicking"
+)]
+
+mod admission;
+mod bodies;
+mod cli;
+mod headers;
+mod keys;
+mod policy;
+mod project;
+mod routes;
+mod support;
+mod telemetry;
+mod upstreams;
+mod vectors;

@@ -1,0 +1,121 @@
+//! What a route demands of a genuine credential.
+
+use serde_json::{Value, json};
+use vpgate::test_support::Authority;
+use vpgate::wallet::{Shape, TestIssuer};
+
+use crate::support::{CLIENT_ID, Stage, World, trusting};
+
+#[tokio::test]
+async fn only_the_typed_value_meets_a_requirement_in_either_spelling() {
+    let world = World::start("routes: [{require: {age.18: true, country: [NO, SE]}}]").await;
+    for (mut claims, outcome) in [
+        (json!({"age.18": true}), "200"),
+        (json!({"age": {"18": true}}), "200"),
+        (json!({"age.18": false}), "403 claim_mismatch"),
+        (json!({"age.18": "true"}), "403 claim_mismatch"),
+        (json!({"age.21": true}), "403 claim_missing"),
+        (json!({"age.18": true, "age": {"18": false}}), "403 claim_missing"),
+        (json!({"age.18": true, "country": "DK"}), "403 claim_mismatch"),
+    ] {
+        claims.as_object_mut().unwrap().entry("country").or_insert("NO".into());
+        assert_eq!(world.show("/", claims.clone()).await.outcome(), outcome, "{claims}");
+    }
+}
+
+/// `test` may issue the sample type and `card`. `other` may issue only `card`.
+async fn two_issuers(routes: &str) -> (World, TestIssuer) {
+    let stage = Stage::new().await;
+    let other = Authority::generate("CA").unwrap().issuer(["O", "CN"], "did:example:other", "card").unwrap();
+    stage.write("other.json", &other.jwks().to_string());
+    let test = trusting("jwks_file: jwks.json").replace("vct: [", "vct: [card, ");
+    let issuers = format!(
+        "{test}  other: {{iss: 'did:example:other', vct: [card], jwks_file: other.json, user_claim: number}}\n"
+    );
+    (stage.start(&format!("{issuers}{routes}")).await, other)
+}
+
+#[tokio::test]
+async fn a_route_narrows_issuers_types_and_audiences() {
+    let routes = "routes: [{path: /}, {path: /i, issuers: [test]}, {path: /t, vct: [card]}, {path: /a, audiences: ['origin:https://a']}]";
+    let (world, other) = two_issuers(routes).await;
+    let by_other = async |path, claims| {
+        world.get_with(path, &world.present_by(&other).await.claims(claims).sign().unwrap()).await.outcome()
+    };
+    assert_eq!(by_other("/", json!({})).await, "200");
+    assert_eq!(by_other("/i", json!({})).await, "401 issuer_untrusted");
+    assert_eq!(by_other("/", json!({"vct": TestIssuer::VCT})).await, "403 vct_not_accepted");
+    assert_eq!(by_other("/", json!({"iss": TestIssuer::ISS})).await, "401 key_unknown");
+    assert_eq!(world.show("/t", json!({})).await.outcome(), "403 vct_not_accepted");
+    assert_eq!(world.show("/t", json!({"vct": "card"})).await.outcome(), "200");
+
+    assert_eq!(world.get("/a").await.json()["aud"], "origin:https://a");
+    for (audience, outcome) in
+        [(CLIENT_ID, "401 audience_mismatch"), ("https://a", "401 audience_mismatch"), ("origin:https://a", "200")]
+    {
+        let token = world.issuer.present(&world.nonce().await, audience).sign().unwrap();
+        assert_eq!(world.get_with("/a", &token).await.outcome(), outcome);
+    }
+}
+
+#[tokio::test]
+async fn two_issuers_never_name_one_user() {
+    let (world, other) = two_issuers("routes: [{headers: {Remote-User: $user, Holder: $holder}}]").await;
+    let ids = async |issuer, claims: Value| {
+        let reply = world.get_with("/", &world.present_by(issuer).await.claims(claims).sign().unwrap()).await;
+        assert_eq!(reply.outcome(), "200");
+        ["remote-user", "holder"].map(|name| world.app.last().header(name).unwrap().to_owned())
+    };
+    let first = ids(&world.issuer, json!({"sub": "1"})).await;
+    assert_eq!(ids(&world.issuer, json!({"sub": "1"})).await, first);
+    let [user, holder] = ids(&world.issuer, json!({"sub": "2"})).await;
+    assert!(user != first[0] && holder == first[1]);
+    let [user, holder] = ids(&other, json!({"number": "1"})).await;
+    assert!(user != first[0] && holder != first[1]);
+    for nobody in [json!(null), json!(""), json!(true)] {
+        assert_eq!(world.show("/", json!({"sub": nobody})).await.outcome(), "403 claim_missing");
+    }
+}
+
+#[tokio::test]
+async fn several_credentials_each_answer_their_own_query_and_are_never_merged() {
+    let routes = format!(
+        "routes:
+  - dcql:
+      credentials:
+        - {{id: pid, format: dc+sd-jwt, meta: {{vct_values: ['{}']}}, claims: [{{path: [given_name]}}]}}
+        - {{id: card, format: dc+sd-jwt, meta: {{vct_values: [card]}}}}
+    headers:
+      Name: {{claim: given_name, credential: pid}}
+      Card-Name: {{claim: given_name, credential: card}}",
+        TestIssuer::VCT
+    );
+    let (world, other) = two_issuers(&routes).await;
+    let nonce = world.nonce().await;
+    let pid = world.issuer.present(&nonce, CLIENT_ID).sign().unwrap();
+    let card = |nonce: &str| other.present(nonce, CLIENT_ID).claims(json!({"given_name": "Other"})).sign().unwrap();
+    for (token, outcome) in [
+        (json!({"pid": [pid]}), "403 claim_missing"),
+        (json!({"pid": [card(&nonce)], "card": [pid]}), "403 vct_not_accepted"),
+        (json!({"pid": [pid], "card": [card(&nonce)], "extra": [pid]}), "401 token_malformed"),
+        (json!([pid, card(&nonce)]), "401 token_malformed"),
+        (json!({"pid": [pid], "card": [card(&world.nonce().await)]}), "401 nonce_invalid"),
+        (json!({"pid": [pid], "card": [card(&nonce)]}), "200"),
+    ] {
+        assert_eq!(world.get_with("/", &token.to_string()).await.outcome(), outcome);
+    }
+    let seen = world.app.last();
+    assert_eq!(
+        (seen.header("name"), seen.header("card-name"), seen.starting("x-vp-")),
+        (Some("Sample"), Some("Other"), vec![])
+    );
+}
+
+#[tokio::test]
+async fn a_credential_with_a_status_passes_only_where_its_issuer_ignores_it() {
+    for (setting, outcome) in [("check", "503 status_unavailable"), ("ignore", "200")] {
+        let world = World::start(&trusting(&format!("jwks_file: jwks.json, status: {setting}"))).await;
+        let token = world.present().await.shape(Shape::Proof).claims(json!({"status": {"other": {}}})).sign().unwrap();
+        assert_eq!(world.get_with("/", &token).await.outcome(), outcome);
+    }
+}

@@ -1,0 +1,88 @@
+//! Which route a request is on, as it comes off the wire.
+
+use crate::support::{World, raw};
+
+#[tokio::test]
+async fn no_spelling_of_a_protected_path_is_public() {
+    let world = World::start("routes: [{access: public}, {path: /admin}, {path: /admin/logo, access: public}]").await;
+    for (outcome, targets) in [
+        ("401 token_missing", "/admin /admin/ /admin/x;a=1 /admin?/logo /admin/logo2 /admin/x?vp=/admin/logo"),
+        (
+            "400 path_ambiguous",
+            "/Admin /%61dmin /%2561dmin //admin /;a/admin /admin;a /admin. /x/../admin /x/%2e%2e/admin /admin/logo/..;/x \
+             /admin/logo%2F..%2Fx /x\\..\\admin /admin%00 /admin/LOGO /admin//logo admin/x ?a=1 * http://site.example/admin \
+             /admin#/logo /#x /a%2Fb",
+        ),
+    ] {
+        for target in targets.split_whitespace() {
+            assert_eq!(world.get(target).await.outcome(), outcome, "{target}");
+        }
+    }
+    assert_eq!(world.app.connections(), 0);
+    for target in ["/administrator", "/admin/logo/a.png", "/A//b;jsessionid=1/%7e%C3%A9?x=/admin/../%2F"] {
+        assert_eq!(world.get(target).await.outcome(), "200", "{target}");
+        assert_eq!(world.app.last().target, target);
+    }
+}
+
+#[tokio::test]
+async fn the_host_selects_first_and_unmatched_paths_are_refused() {
+    let routes =
+        "routes: [{path: /open, access: public, allow_encoded_slash: true}, {host: Staff.example, path: /café}]";
+    let world = World::start(routes).await;
+    for (host, path, outcome) in [
+        ("site.example", "/open/a%2Fb", "200"),
+        ("site.example", "/", "404 route_not_found"),
+        ("STAFF.example.:443", "/caf%C3%A9", "401 token_missing"),
+        ("staff.example", "/open", "404 route_not_found"),
+        ("staff.example..", "/open", "400 request_malformed"),
+        ("site.example", "/_vpgate/other", "404 route_not_found"),
+        ("site.example", "/_vpgate/nonce", "405 method_not_allowed"),
+    ] {
+        assert_eq!(world.send(&format!("GET {path}"), &[("Host", host)], b"").await.outcome(), outcome, "{host}{path}");
+    }
+}
+
+#[tokio::test]
+async fn a_method_never_falls_to_a_shorter_route_and_cannot_be_overridden() {
+    let routes = "routes:
+  - {path: /, access: public}
+  - {path: /api, methods: [GET], access: public}
+  - {path: /api, methods: [POST]}
+  - {path: /mixed, access: public}
+  - {path: /mixed, methods: [DELETE]}";
+    let world = World::start(routes).await;
+    for (line, outcome) in [
+        ("HEAD /api", "200"),
+        ("POST /api", "401 token_missing"),
+        ("PUT /api/x", "405 method_not_allowed"),
+        ("PUT /mixed", "200"),
+        ("delete /mixed", "401 token_missing"),
+        ("POST /mixed?_method=DELETE", "400 request_malformed"),
+    ] {
+        assert_eq!(world.send(line, &[], b"").await.outcome(), outcome, "{line}");
+    }
+    assert_eq!(world.send("PUT /api", &[], b"").await.header("allow"), Some("GET, HEAD, POST"));
+    for name in ["X-HTTP-Method-Override", "x_http_method", "X-Method-Override"] {
+        assert_eq!(world.send("GET /api", &[(name, "POST")], b"").await.outcome(), "400 request_malformed");
+        assert_eq!(world.send("GET /", &[(name, "POST")], b"").await.outcome(), "200");
+    }
+}
+
+#[tokio::test]
+async fn framing_that_the_upstream_might_read_otherwise_is_refused() {
+    let world = World::start("routes: [{access: public}]").await;
+    for rest in [
+        "\r\n",
+        "Host: a\r\nContent-Length: 3, 3\r\n\r\nabc",
+        "Host: a\r\nContent-Length: 3\r\nContent-Length: 3\r\n\r\nabc",
+        "Host: a\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n",
+        "Host: a\r\nConnection: X-Forwarded-For\r\n\r\n",
+    ] {
+        let reply = raw(world.address, format!("POST / HTTP/1.1\r\n{rest}").as_bytes()).await;
+        assert_eq!(reply.outcome(), "400 request_malformed", "{rest}");
+    }
+    assert!(world.app.seen().is_empty());
+    assert_eq!(raw(world.address, b"GET /#x HTTP/1.0\r\n\r\n").await.outcome(), "400 path_ambiguous");
+    assert_eq!(raw(world.address, b"GET / HTTP/1.0\r\n\r\n").await.outcome(), "200");
+}

@@ -1,0 +1,195 @@
+//! A gateway with an application behind it and a test issuer before it.
+
+mod client;
+mod process;
+mod site;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+
+use serde_json::Value;
+use tempfile::TempDir;
+use vpgate::test_support::Gateway;
+use vpgate::wallet::{Presentation, TestIssuer};
+
+pub(crate) use self::client::{Reply, connect, raw, read_head, request};
+pub(crate) use self::process::{Process, vpgate};
+pub(crate) use self::site::{Site, certificate, respond};
+
+pub(crate) const CLIENT_ID: &str = "test-client";
+pub(crate) const ANY_PORTS: &str = "listen: 127.0.0.1:0\nadmin_listen: 127.0.0.1:0\n";
+
+/// The test issuer, for a configuration's `issuers`, with its keys from `source`.
+pub(crate) fn trusting(source: &str) -> String {
+    format!("issuers:\n  test: {{iss: '{}', vct: ['{}'], {source}}}\n", TestIssuer::ISS, TestIssuer::VCT)
+}
+
+/// What a gateway needs around it.
+pub(crate) struct Stage {
+    pub(crate) dir: TempDir,
+    pub(crate) issuer: TestIssuer,
+    pub(crate) app: Site,
+    pub(crate) clock: Clock,
+}
+
+pub(crate) struct World {
+    pub(crate) stage: Stage,
+    pub(crate) address: SocketAddr,
+    pub(crate) admin: SocketAddr,
+    pub(crate) process: Option<Process>,
+    _gateway: Option<Gateway>,
+}
+
+/// The system's time, moved by a test.
+#[derive(Clone, Default)]
+pub(crate) struct Clock(Arc<Mutex<(Option<SystemTime>, Duration)>>);
+
+impl Clock {
+    pub(crate) fn now(&self) -> SystemTime {
+        let (fixed, ahead) = *self.0.lock().unwrap();
+        fixed.unwrap_or_else(SystemTime::now) + ahead
+    }
+
+    pub(crate) fn fix(&self, time: SystemTime) {
+        self.0.lock().unwrap().0 = Some(time);
+    }
+
+    pub(crate) fn advance(&self, seconds: u64) {
+        self.0.lock().unwrap().1 += Duration::from_secs(seconds);
+    }
+}
+
+impl Stage {
+    pub(crate) async fn new() -> Self {
+        let (dir, issuer) = (tempfile::tempdir().unwrap(), TestIssuer::generate().unwrap());
+        let stage = Self { dir, issuer, app: Site::start().await, clock: Clock::default() };
+        stage.write("jwks.json", &stage.issuer.jwks().to_string());
+        stage.write("roots.pem", stage.issuer.root_pem());
+        stage
+    }
+
+    /// Replaces the file in one step, as a careful deployment does.
+    pub(crate) fn write(&self, name: &str, content: &str) -> PathBuf {
+        let (new, path) = (self.dir.path().join(".new"), self.dir.path().join(name));
+        std::fs::write(&new, content).unwrap();
+        std::fs::rename(&new, &path).unwrap();
+        path
+    }
+
+    /// Writes `yaml`, with whatever it lacks of the ports, upstream, client id and issuer.
+    pub(crate) fn configure(&self, yaml: &str) -> PathBuf {
+        let defaults = [
+            ("listen:", ANY_PORTS.to_owned()),
+            ("upstream:", format!("upstream: {}\n", self.app.url())),
+            ("client_id:", format!("client_id: {CLIENT_ID}\n")),
+            ("issuers:", trusting("jwks_file: jwks.json")),
+        ];
+        let lacking = defaults.into_iter().filter(|(key, _)| !yaml.lines().any(|line| line.starts_with(key)));
+        self.write("vpgate.yaml", &lacking.map(|(_, text)| text).chain([yaml.to_owned()]).collect::<String>())
+    }
+
+    /// A gateway in this process, on the stage's clock.
+    pub(crate) async fn start(self, yaml: &str) -> World {
+        let clock = self.clock.clone();
+        let gateway = Gateway::start(&self.configure(yaml), move || clock.now())
+            .await
+            .unwrap_or_else(|report| panic!("{report}"));
+        World {
+            stage: self,
+            address: gateway.address(),
+            admin: gateway.admin_address(),
+            process: None,
+            _gateway: Some(gateway),
+        }
+    }
+
+    /// The real binary.
+    pub(crate) async fn spawn(self, yaml: &str, environment: &[(&str, &str)]) -> World {
+        let process = Process::run(&self.configure(yaml), environment).await;
+        World { stage: self, address: process.address, admin: process.admin, process: Some(process), _gateway: None }
+    }
+}
+
+impl std::ops::Deref for World {
+    type Target = Stage;
+
+    fn deref(&self) -> &Stage {
+        &self.stage
+    }
+}
+
+impl World {
+    pub(crate) async fn start(yaml: &str) -> Self {
+        Stage::new().await.start(yaml).await
+    }
+
+    pub(crate) async fn send(&self, line: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
+        request(self.address, line, headers, body).await
+    }
+
+    pub(crate) async fn get(&self, target: &str) -> Reply {
+        self.send(&format!("GET {target}"), &[], b"").await
+    }
+
+    pub(crate) async fn get_with(&self, target: &str, token: &str) -> Reply {
+        self.send(&format!("GET {target}"), &[("VP-Token", token)], b"").await
+    }
+
+    pub(crate) async fn nonce(&self) -> String {
+        self.send("POST /_vpgate/nonce", &[], b"").await.json()["nonce"].as_str().unwrap().to_owned()
+    }
+
+    /// Begins a presentation by `issuer`, for a fresh nonce.
+    pub(crate) async fn present_by<'a>(&self, issuer: &'a TestIssuer) -> Presentation<'a> {
+        issuer.present(&self.nonce().await, CLIENT_ID).at(self.clock.now())
+    }
+
+    pub(crate) async fn present(&self) -> Presentation<'_> {
+        self.present_by(&self.issuer).await
+    }
+
+    pub(crate) async fn token(&self) -> String {
+        self.present().await.sign().unwrap()
+    }
+
+    /// Requests `target` with a presentation of these claims.
+    pub(crate) async fn show(&self, target: &str, claims: Value) -> Reply {
+        self.get_with(target, &self.present().await.claims(claims).sign().unwrap()).await
+    }
+
+    pub(crate) async fn admin(&self, path: &str) -> Reply {
+        request(self.admin, &format!("GET {path}"), &[], b"").await
+    }
+
+    /// The sum of the series that start so. There must be one.
+    pub(crate) async fn metric(&self, series: &str) -> f64 {
+        let text = self.admin("/metrics").await.text();
+        let values = text
+            .lines()
+            .filter(|line| line.starts_with(series))
+            .map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap());
+        values.reduce(|sum, value| sum + value).unwrap_or_else(|| panic!("no series {series}"))
+    }
+
+    pub(crate) async fn ready(&self) {
+        eventually("readiness", async || self.admin("/readyz").await.status == 200).await;
+    }
+}
+
+/// Polls until `condition` holds. The limit only keeps a broken test from hanging.
+pub(crate) async fn eventually(what: &str, mut condition: impl AsyncFnMut() -> bool) {
+    for _ in 0..1500 {
+        if condition().await {
+            return;
+        }
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+    panic!("waited in vain for {what}");
+}
+
+/// A loopback port that nothing listens on.
+pub(crate) fn free_port() -> u16 {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
