@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::validity::Dates;
-use super::{Disclosed, Error, Moment};
+use super::{Disclosed, Error, Moment, SdJwt};
 use crate::base::Time;
 use crate::jose::{Jwk, Jws, Object, PublicKey, json};
 
@@ -28,12 +28,15 @@ pub(crate) struct Bound {
     pub(crate) transaction: Object,
 }
 
+impl SdJwt<'_> {
+    /// §9.5: policy demands key binding, whatever the token brings. Asking first saves a signature check.
+    pub(crate) fn require_key_binding(&self) -> Result<(), Error> {
+        if self.key_binding.is_empty() { Err(Error::NoKeyBinding) } else { Ok(()) }
+    }
+}
+
 impl Disclosed<'_> {
     pub(crate) fn bind(self, challenge: &Challenge<'_>) -> Result<Bound, Error> {
-        // §9.5: policy demands key binding, whatever the token brings.
-        if self.key_binding.is_empty() {
-            return Err(Error::NoKeyBinding);
-        }
         // §4.3.2: the key is the one that the issuer signed, never one that the JWT brings.
         let holder = self.claim("cnf").and_then(|cnf| cnf.get("jwk")).ok_or(Error::NoHolderKey)?;
         let holder = Jwk::parse(holder).map_err(Error::HolderKey)?;
