@@ -18,10 +18,11 @@ issuers:
       issued_by: {CN: PID Issuing CA}
 
 routes:
-  - path: /static
+  - host: shop.example
+    path: /static
     access: public
   - name: shop
-    path: /
+    host: shop.example
     issuers: [state]
     require:
       age_equal_or_over.18: true

@@ -1,85 +1,124 @@
-//! Wiring: a configuration becomes a running gateway.
+//! Wiring: a configuration becomes a running gateway, and the next one replaces it.
+
+mod reload;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use arc_swap::ArcSwap;
+use futures_util::future::join_all;
 use tokio::task::JoinSet;
-use tracing::info;
+use tokio::time::{sleep, timeout};
+use tracing::{info, warn};
 
+pub(crate) use self::reload::Reloader;
 use crate::base::{Clock, Time};
-use crate::config::{Config, Use};
-use crate::gate::{self, Gate, Shared};
+use crate::config::{Config, Fixed, Use};
+use crate::gate::{Gate, Shared};
 use crate::route::{Access, NonceMode};
 use crate::secret::Ring;
-use crate::server::{self, Admin, Listener, Serving, Snapshot};
+use crate::server::{Admin, Listener, Live, Serving, Snapshot};
 use crate::store::{self, Store};
 use crate::telemetry::Metrics;
 use crate::trust::Keys;
 
-const DRAIN_TIMEOUT: Duration = Duration::from_secs(25);
-
 /// A gateway that is serving. Dropping it cuts every connection.
 pub(crate) struct Gateway {
+    /// Of the proxy, or else of forward auth.
     pub(crate) address: SocketAddr,
     pub(crate) admin_address: SocketAddr,
-    proxy: Serving,
+    live: Live,
+    fixed: Fixed,
+    serving: Vec<Serving>,
     _admin: Serving,
 }
 
 impl Gateway {
     /// The error is a sentence for the operator.
     pub(crate) async fn start(config: Config, clock: Clock) -> Result<Self, String> {
-        let proxy = Listener::bind("listen", config.fixed.listen).await?;
-        let admin = Listener::bind("admin_listen", config.fixed.admin_listen).await?;
-        let (address, admin_address) = (proxy.address, admin.address);
-        let shared = shared(&config.fixed.store, clock)?;
+        let fixed = config.fixed.clone();
+        let mut listeners = Vec::new();
+        if let Some(address) = fixed.listen {
+            listeners.push((Listener::bind("listen", address).await?, None));
+        }
+        if let Some((address, dialect)) = fixed.forward_auth {
+            listeners.push((Listener::bind("forward_auth.listen", address).await?, Some(dialect)));
+        }
+        let admin = Listener::bind("admin_listen", fixed.admin_listen).await?;
+
+        let shared = shared(&fixed.store, &config, clock).await?;
         let routes = config.gate.table.routes();
         if routes.iter().any(|route| route.access != Access::Public && route.demand.nonce == NonceMode::App) {
             // A presentation of this very second may have been spent by the process before us, and
             // is refused. Once that second is over, none made for this process can be.
             let now = shared.clock.now();
-            tokio::time::sleep(Time::from_secs(now.secs()).plus(Duration::from_secs(1)).since(now)).await;
+            sleep(Time::from_secs(now.secs()).plus(Duration::from_secs(1)).since(now)).await;
         }
-        let live = Arc::new(ArcSwap::from_pointee(snapshot(config.gate, config.server, shared, Use::Serve)));
-        info!(listen = %address, admin_listen = %admin_address, version = env!("CARGO_PKG_VERSION"), "serving");
-        info!("spent nonces are kept in memory, so replay protection is local to this process: run one replica");
+        let live = Live::new(snapshot(config, shared, Use::Serve));
+
+        let address = |asked: bool| {
+            listeners.iter().find(|(_, dialect)| dialect.is_some() == asked).map(|(listener, _)| listener.address)
+        };
+        let (listen, forward_auth, admin_address) = (address(false), address(true), admin.address);
+        if let store::Settings::Memory { .. } = fixed.store {
+            info!(
+                "spent nonces are kept in memory, so replay protection is local to this process; replicas need `store`"
+            );
+        }
+        info!(
+            listen = listen.map(display),
+            forward_auth = forward_auth.map(display),
+            admin_listen = %admin_address,
+            version = env!("CARGO_PKG_VERSION"),
+            "serving"
+        );
         Ok(Self {
-            address,
+            address: listen.or(forward_auth).unwrap_or(admin_address),
             admin_address,
+            serving: listeners
+                .into_iter()
+                .map(|(listener, dialect)| listener.serve_requests(live.clone(), dialect))
+                .collect(),
             _admin: admin.serve_admin(Admin { live: live.clone(), started: Instant::now() }),
-            proxy: proxy.serve_proxy(live),
+            live,
+            fixed,
         })
     }
 
-    /// Stops accepting, and returns as soon as the requests in flight have ended.
+    /// Fails readiness, serves on for `shutdown.delay`, and returns once the requests in flight have ended.
     pub(crate) async fn drain(self) {
-        if tokio::time::timeout(DRAIN_TIMEOUT, self.proxy.drain()).await.is_err() {
-            tracing::warn!("cut the requests that were still in flight");
+        self.live.begin_drain();
+        let shutdown = self.live.snapshot().settings.shutdown;
+        info!(delay = %humantime::format_duration(shutdown.delay), "draining");
+        sleep(shutdown.delay).await;
+        if timeout(shutdown.timeout, join_all(self.serving.into_iter().map(Serving::drain))).await.is_err() {
+            warn!("cut the requests that were still in flight after `shutdown.timeout`");
         }
     }
 }
 
 /// A gate that serves nothing, and fetches keys only when a token needs them.
-pub(crate) fn offline(config: Config, clock: Clock) -> Result<Snapshot, String> {
-    Ok(snapshot(config.gate, config.server, shared(&store::Settings::Memory { capacity: 0 }, clock)?, Use::Verify))
+pub(crate) async fn offline(config: Config, clock: Clock) -> Result<Snapshot, String> {
+    let shared = shared(&store::Settings::Memory { capacity: 0 }, &config, clock).await?;
+    Ok(snapshot(config, shared, Use::Verify))
 }
 
-fn shared(store: &store::Settings, clock: Clock) -> Result<Shared, String> {
+async fn shared(store: &store::Settings, config: &Config, clock: Clock) -> Result<Shared, String> {
+    let metrics = Arc::new(Metrics::new().map_err(|error| error.to_string())?);
+    let store = Store::open(store, config.roots.clone(), clock.clone(), metrics.clone()).await;
     Ok(Shared {
-        store: Arc::new(Store::open(store, clock.now()).map_err(|error| error.to_string())?),
+        store: Arc::new(store.map_err(|error| error.to_string())?),
         random_ring: Arc::new(Ring::random().map_err(|error| error.to_string())?),
-        metrics: Arc::new(Metrics::new().map_err(|error| error.to_string())?),
+        metrics,
         clock,
     })
 }
 
 /// Gives each issuer whose keys are fetched a task of its own, so that none can hold up another.
-fn snapshot(gate: gate::Settings, settings: server::Settings, shared: Shared, purpose: Use) -> Snapshot {
+fn snapshot(config: Config, shared: Shared, purpose: Use) -> Snapshot {
     let Shared { metrics, clock, .. } = &shared;
     let mut tasks = JoinSet::new();
-    for issuer in gate.verifier.issuers() {
+    for issuer in config.gate.verifier.issuers() {
         match &issuer.keys {
             Some(Keys::Fixed(set)) => metrics.keys_held(&issuer.name, set.len(), set.skipped.len()),
             Some(Keys::Remote(keys)) => {
@@ -90,5 +129,5 @@ fn snapshot(gate: gate::Settings, settings: server::Settings, shared: Shared, pu
             None => {}
         }
     }
-    Snapshot { gate: Gate::new(gate, shared), settings, _tasks: tasks }
+    Snapshot { gate: Gate::new(config.gate, shared), settings: config.server, _tasks: tasks }
 }

@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
+use futures_util::future::OptionFuture;
 use serde_json::{Value, json};
-use tracing::info;
+use tokio::signal::unix::{SignalKind, signal};
 use tracing::level_filters::LevelFilter;
 
 use super::{Failure, loaded, runtime, termination};
-use crate::app::Gateway;
+use crate::app::{Gateway, Reloader};
 use crate::base::Clock;
 use crate::config::{self, Use};
 use crate::telemetry::log::{self, Format};
 
-/// Serves, until SIGTERM or SIGINT.
+/// Serves until SIGTERM or SIGINT. Reloads on SIGHUP, and when a file changes.
 #[derive(clap::Args)]
 #[command(
     override_usage = "vpgate run -c <FILE>\n       vpgate run --upstream <URL> --client-id <ID> --preset <NAME> [--listen <ADDR>]",
@@ -39,17 +40,29 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     log::init(LevelFilter::INFO, Format::Auto).map_err(Failure::Misuse)?;
-    let config = loaded(match &args.config {
+    let path = args.config.clone();
+    let (config, report) = match &path {
         Some(path) => config::load(path, Use::Serve),
         None => config::from_value("the command line", args.into_tree()),
-    })?;
+    };
+    let sources = report.sources.clone();
+    let config = loaded((config, report))?;
     let runtime = runtime(config.fixed.threads)?;
     let served = runtime.block_on(async {
         let terminated = termination()?;
+        let hangups = signal(SignalKind::hangup()).map_err(Failure::failed)?;
         let gateway = Gateway::start(config, Clock::system()).await.map_err(Failure::Failed)?;
-        terminated.await;
-        info!("draining");
-        gateway.drain().await;
+        let reloading = OptionFuture::from(path.map(|path| Reloader { path, sources, hangups }.run(&gateway)));
+        tokio::select! {
+            () = terminated => {}
+            Some(()) = reloading => {}
+        }
+        // A second signal ends the wait.
+        let terminated_again = termination()?;
+        tokio::select! {
+            () = gateway.drain() => {}
+            () = terminated_again => {}
+        }
         Ok(())
     });
     // A name look-up that hangs must not keep the process alive.

@@ -49,15 +49,25 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     log::init(LevelFilter::WARN, Format::Text).map_err(Failure::Misuse)?;
     let config = loaded(config::load(&args.config, Use::Verify))?;
-    let token = unpaste(&read(args.token.as_deref())?);
+    let pasted = read(args.token.as_deref())?;
+    let token = unpaste(&pasted);
+    if token != pasted.trim() {
+        tracing::warn!(
+            "removed spaces, line breaks or surrounding text from the token, which the gateway would not do"
+        );
+    }
     let clock = args.now.map_or_else(Clock::system, |now| Clock::new(move || Time::from_secs(now)));
     let mut trace = Trace::recording();
     let (route, verdict) = runtime(Some(1))?.block_on(async {
-        let snapshot = app::offline(config, clock).map_err(Failure::Failed)?;
-        Ok(match route(&snapshot.gate, args)? {
+        let snapshot = app::offline(config, clock).await.map_err(Failure::Failed)?;
+        let headers = HeaderMap::new();
+        let request = request(args, &headers);
+        Ok(match route(&snapshot.gate, &request, args)? {
             Ok(route) => {
-                let verdict =
-                    snapshot.gate.admit(&route, &token, NonceCheck::Compare(args.nonce.as_deref()), &mut trace).await;
+                let verdict = snapshot
+                    .gate
+                    .admit(&route, &request, &token, NonceCheck::Compare(args.nonce.as_deref()), &mut trace)
+                    .await;
                 (Some(route), verdict)
             }
             Err(refusal) => (None, Err(refusal)),
@@ -98,8 +108,7 @@ fn unpaste(pasted: &str) -> String {
     after("vp-token:").or_else(|| after("authorization:vp")).map_or(joined.as_str(), |(_, token)| token).to_owned()
 }
 
-/// The inner error is the refusal that a request to `--path` would get.
-fn route(gate: &Gate, args: &Args) -> Result<Result<Arc<Route>, Refusal>, Failure> {
+fn request<'a>(args: &'a Args, headers: &'a HeaderMap) -> Request<'a> {
     let written = args.path.as_deref().unwrap_or("/");
     let (host, target) = match written.strip_prefix("https://").or(written.strip_prefix("http://")) {
         Some(url) => url
@@ -108,7 +117,12 @@ fn route(gate: &Gate, args: &Args) -> Result<Result<Arc<Route>, Refusal>, Failur
             .map_or((Some(url), "/"), |(host, target)| (Some(host), target)),
         None => (None, written),
     };
-    let found = gate.route(&Request { id: "", method: &args.method, host, target, headers: &HeaderMap::new() });
+    Request { id: "verify", method: &args.method, host, target, headers, has_body: false }
+}
+
+/// The inner error is the refusal that a request to `--path` would get.
+fn route(gate: &Gate, request: &Request<'_>, args: &Args) -> Result<Result<Arc<Route>, Refusal>, Failure> {
+    let (found, written) = (gate.route(request), request.target);
     let protected = |route: &&Arc<Route>| route.access != Access::Public;
     let first = gate.settings.table.routes().iter().find(protected).filter(|_| args.path.is_none());
     match (found, first) {

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::route::{Access, Encoding, NonceMode};
+use crate::server::Dialect;
 
 /// The configuration of vpgate. `${VAR}` reads the environment, and file names are relative to this file.
 #[derive(Deserialize, JsonSchema)]
@@ -25,6 +26,18 @@ pub(super) struct File {
     pub(super) upstream: Option<String>,
     /// The longest that the application may stay silent. Default: 60s.
     pub(super) upstream_timeout: Option<Span>,
+    /// The longest that a WebSocket stays open. Default: 8h.
+    pub(super) max_tunnel_age: Option<Span>,
+    /// A certificate for `listen`, which then speaks HTTPS.
+    pub(super) tls: Option<KeyPair>,
+    /// The addresses and networks whose X-Forwarded-* and X-Request-Id are believed.
+    pub(super) trusted_proxies: Option<Vec<String>>,
+    /// Answers another gateway's checks. `upstream` is then optional.
+    pub(super) forward_auth: Option<ForwardAuth>,
+    /// What follows SIGTERM.
+    pub(super) shutdown: Option<Shutdown>,
+    /// Adds X-Vp-Assertion, a JWT of the identity headers.
+    pub(super) assertion: Option<Assertion>,
     /// PEM roots to trust beside the system's, for the servers that vpgate connects to.
     pub(super) ca_file: Option<String>,
     /// What the key-binding JWT's `aud` must equal. Required.
@@ -44,7 +57,7 @@ pub(super) struct File {
     pub(super) clock_leeway: Option<Span>,
     /// One secret a line, of 32 or more characters: the first seals, all open. Default: a random one.
     pub(super) secret_file: Option<String>,
-    /// Where spent nonces are kept. Default: memory.
+    /// Where spent nonces are kept: memory (the default), or a redis://, rediss://, redis+sentinel:// or redis+cluster:// URL.
     pub(super) store: Option<String>,
     /// How many spent nonces the memory store holds. Default: 2000000.
     #[schemars(range(min = 1))]
@@ -53,6 +66,41 @@ pub(super) struct File {
     pub(super) issuers: Option<BTreeMap<String, Issuer>>,
     /// What each path demands. Default: one protected route, /.
     pub(super) routes: Option<Vec<Route>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct KeyPair {
+    /// PEM certificates, this server's first.
+    pub(super) cert_file: Option<String>,
+    /// A PEM private key.
+    pub(super) key_file: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ForwardAuth {
+    /// Where the checks come in. Default: 127.0.0.1:4282.
+    #[schemars(extend("examples" = ["127.0.0.1:4282"]))]
+    pub(super) listen: Option<String>,
+    /// Which gateway asks. Required.
+    pub(super) dialect: Option<Dialect>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Shutdown {
+    /// How long to serve on while unready. Default: 0s.
+    pub(super) delay: Option<Span>,
+    /// How long to wait after that for requests in flight. Default: 25s.
+    pub(super) timeout: Option<Span>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Assertion {
+    /// PEM private keys: the first signs, and all are published at /_vpgate/jwks.
+    pub(super) key_file: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -66,7 +66,7 @@ fn issuer(name: &str, entry: &file::Issuer, roots: &Arc<Roots>, at: &At, reader:
         reader.report.add_fault(&at.key("vct"), "missing; list the types of credential that this issuer may issue");
     }
     let any_age = Duration::from_secs(1)..=Duration::MAX;
-    issuer.max_credential_age = reader.span(&at.key("max_credential_age"), &entry.max_credential_age, any_age);
+    issuer.max_credential_age = reader.span(&at.key("max_credential_age"), entry.max_credential_age.as_ref(), any_age);
     issuer.ignore_status = entry.status == Some(Status::Ignore);
     if let Some(name) = entry.user_claim.as_ref().and_then(|claim| reader.claim(&at.key("user_claim"), claim)) {
         issuer.user_claim = name;
@@ -97,8 +97,10 @@ fn narrow<T: Copy>(
 
 fn keys(entry: &file::Issuer, issuer: &Issuer, roots: &Arc<Roots>, at: &At, reader: &mut Reader<'_>) -> Option<Keys> {
     let range = Duration::from_millis(100)..=Duration::from_hours(24 * 365);
-    let refresh = reader.span(&at.key("refresh"), &entry.refresh, range.clone()).unwrap_or(Duration::from_mins(5));
-    let max_age = reader.span(&at.key("max_key_age"), &entry.max_key_age, range).unwrap_or(Duration::from_hours(24));
+    let refresh =
+        reader.span(&at.key("refresh"), entry.refresh.as_ref(), range.clone()).unwrap_or(Duration::from_mins(5));
+    let max_age =
+        reader.span(&at.key("max_key_age"), entry.max_key_age.as_ref(), range).unwrap_or(Duration::from_hours(24));
     if max_age <= refresh {
         reader
             .report

@@ -9,40 +9,35 @@ mod issuers;
 mod reader;
 mod report;
 mod routes;
+mod serving;
 mod shape;
+mod sources;
 mod yaml;
 
-use std::net::{Ipv4Addr, SocketAddr};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
 
-use self::file::File;
+use self::file::{File, Span};
 use self::reader::Reader;
 use self::report::At;
 pub(crate) use self::report::Report;
-use crate::base::text;
+pub(crate) use self::serving::Fixed;
+pub(crate) use self::sources::Sources;
 use crate::fetch::Roots;
+use crate::identity::Asserter;
 use crate::secret::Ring;
 use crate::trust::x509::certificates_from_pem;
 use crate::verify::Verifier;
-use crate::{gate, server, store};
+use crate::{gate, server};
 
 pub(crate) struct Config {
     pub(crate) fixed: Fixed,
     pub(crate) gate: gate::Settings,
     pub(crate) server: server::Settings,
-}
-
-/// What holds for the life of the process.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Fixed {
-    pub(crate) listen: SocketAddr,
-    pub(crate) admin_listen: SocketAddr,
-    pub(crate) threads: Option<usize>,
-    pub(crate) store: store::Settings,
+    pub(crate) roots: Arc<Roots>,
 }
 
 /// What the configuration is loaded for.
@@ -56,7 +51,7 @@ pub(crate) enum Use {
 /// There is a configuration only if the report has no fault. It may still have warnings.
 pub(crate) fn load(path: &Path, purpose: Use) -> (Option<Config>, Report) {
     let mut report = Report::new(&path.display().to_string());
-    let tree = match text::read_file(path) {
+    let tree = match report.sources.read(path) {
         Ok(content) => yaml::read(&content, &mut report),
         Err(error) => report.fault(&At::ROOT, error),
     };
@@ -87,49 +82,36 @@ fn build(mut tree: Value, base: &Path, purpose: Use, report: &mut Report) -> Opt
     let roots = Arc::new(Roots { private: private.unwrap_or_default() });
     let mut verifier = Verifier::new(issuers::build(&file, &roots, &mut reader));
     let (second, day) = (Duration::from_secs(1), Duration::from_hours(24));
-    let mut span = |key, value, range| reader.span(&at(key), value, range);
+    let mut span = |key, value: &Option<Span>, range| reader.span(&at(key), value.as_ref(), range);
     verifier.max_presentation_age =
         span("max_presentation_age", &file.max_presentation_age, second..=day).unwrap_or(verifier.max_presentation_age);
     verifier.leeway =
         span("clock_leeway", &file.clock_leeway, Duration::ZERO..=Duration::from_hours(1)).unwrap_or(verifier.leeway);
     let nonce_lifetime = span("nonce_lifetime", &file.nonce_lifetime, second..=day).unwrap_or(Duration::from_mins(10));
-    let upstream_timeout = span("upstream_timeout", &file.upstream_timeout, Duration::from_millis(1)..=day)
-        .unwrap_or(Duration::from_mins(1));
 
     let client_id = match &file.client_id {
         Some(id) => reader.audience(&at("client_id"), id),
         None => reader.report.fault(&at("client_id"), "missing; it is what the `aud` of each presentation must equal"),
     };
     let client_id = client_id.unwrap_or_default();
-    let ring = reader.parsed_file(&at("secret_file"), file.secret_file.as_deref(), Ring::parse);
-    let (table, upstreams) = routes::build(&file, &verifier, &client_id, purpose, &mut reader);
-    let upstreams = upstreams.into_iter().map(|address| Arc::new(server::Upstream::new(address, &roots))).collect();
+    // Explaining a token needs no secret, and whoever does it may not be able to read them.
+    let serves = purpose == Use::Serve;
+    let ring = reader.parsed_file(&at("secret_file"), file.secret_file.as_deref().filter(|_| serves), Ring::parse);
+    let assertion = file.assertion.as_ref().and_then(|entry| {
+        reader.required_file(&at("assertion.key_file"), entry.key_file.as_deref(), Asserter::from_pem)
+    });
+    let (table, upstreams) =
+        routes::build(&file, &verifier, &client_id, serves && file.forward_auth.is_none(), &mut reader);
+    let upstreams: Vec<_> =
+        upstreams.into_iter().map(|address| Arc::new(server::Upstream::new(address, &roots))).collect();
 
     let config = Config {
-        fixed: fixed(&file, &mut reader),
-        gate: gate::Settings { verifier, table, client_id, nonce_lifetime, ring },
-        server: server::Settings { upstreams, upstream_timeout, access_log: file.access_log.unwrap_or(true) },
+        fixed: serving::fixed(&file, !upstreams.is_empty(), &mut reader),
+        gate: gate::Settings { verifier, table, client_id, nonce_lifetime, ring, assertion },
+        server: serving::settings(&file, upstreams, &mut reader),
+        roots,
     };
     (!reader.report.has_faults()).then_some(config)
-}
-
-fn fixed(file: &File, reader: &mut Reader<'_>) -> Fixed {
-    let mut address = |key, value: &Option<String>, port| {
-        value
-            .as_ref()
-            .and_then(|value| reader.address(&At::ROOT.key(key), value))
-            .unwrap_or((Ipv4Addr::LOCALHOST, port).into())
-    };
-    let (listen, admin_listen) =
-        (address("listen", &file.listen, 4280), address("admin_listen", &file.admin_listen, 4281));
-    if listen == admin_listen && listen.port() != 0 {
-        reader.report.add_fault(&At::ROOT.key("admin_listen"), "the same as `listen`; give each a port of its own");
-    }
-    if file.store.as_ref().is_some_and(|store| store != "memory") {
-        reader.report.add_fault(&At::ROOT.key("store"), "expected memory");
-    }
-    let store = store::Settings::Memory { capacity: file.store_capacity.unwrap_or(2_000_000) };
-    Fixed { listen, admin_listen, threads: file.threads, store }
 }
 
 #[cfg(test)]

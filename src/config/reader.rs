@@ -11,7 +11,6 @@ use url::Url;
 
 use super::file::{Claim, Span};
 use super::report::{At, Report, suggest};
-use crate::base::text;
 use crate::fetch::is_loopback;
 use crate::oid4vp::ClaimName;
 use crate::oid4vp::dcql::ClaimQuery;
@@ -37,8 +36,8 @@ impl Reader<'_> {
         items.iter().enumerate().filter_map(|(index, item)| read(self, &at.index(index), item)).collect()
     }
 
-    pub(super) fn span(&mut self, at: &At, span: &Option<Span>, range: RangeInclusive<Duration>) -> Option<Duration> {
-        let Span(text) = span.as_ref()?;
+    pub(super) fn span(&mut self, at: &At, span: Option<&Span>, range: RangeInclusive<Duration>) -> Option<Duration> {
+        let Span(text) = span?;
         let show = |limit: &Duration| humantime::format_duration(*limit);
         match humantime::parse_duration(text) {
             Ok(span) if span < *range.start() => {
@@ -64,8 +63,19 @@ impl Reader<'_> {
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Option<T> {
         let path = self.base.join(name?);
-        let content = self.check(at, text::read_file(&path))?;
+        let content = self.report.sources.read(&path);
+        let content = self.check(at, content)?;
         self.check(at, parse(&content).map_err(|fault| format!("{} {fault}", path.display())))
+    }
+
+    pub(super) fn required_file<T, E: Display>(
+        &mut self,
+        at: &At,
+        name: Option<&str>,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<T> {
+        let name = self.check(at, name.ok_or("missing; name a file"))?;
+        self.parsed_file(at, Some(name), parse)
     }
 
     pub(super) fn address(&mut self, at: &At, text: &str) -> Option<SocketAddr> {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Display};
 
+use super::Sources;
 use crate::base::text::list;
 
 /// A place in the configuration, such as `routes[2].issuers`.
@@ -34,6 +35,7 @@ pub(crate) struct Report {
     /// The places whose values were dropped. What follows from their absence is not worth saying.
     dropped: HashSet<At>,
     findings: Vec<Finding>,
+    pub(crate) sources: Sources,
 }
 
 struct Finding {
@@ -45,8 +47,8 @@ struct Finding {
 
 impl Report {
     pub(super) fn new(origin: &str) -> Self {
-        let (lines, from_environment, dropped, findings) = Default::default();
-        Self { origin: origin.to_owned(), lines, from_environment, dropped, findings }
+        let (lines, from_environment, dropped, findings, sources) = Default::default();
+        Self { origin: origin.to_owned(), lines, from_environment, dropped, findings, sources }
     }
 
     pub(super) fn add_fault(&mut self, at: &At, message: impl Display) {

@@ -1,13 +1,16 @@
 //! The `routes` of the configuration.
 
+use std::sync::Arc;
+
 use http::Method;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
+use super::demand;
 use super::file::{self, File};
 use super::reader::Reader;
 use super::report::At;
-use super::{Use, demand};
 use crate::base::text::list;
+use crate::oid4vp::dcql::CredentialQuery;
 use crate::route::{Access, OWN_PREFIX, Route, Table, normalise_host, path};
 use crate::server::Address;
 use crate::telemetry::NONE;
@@ -18,7 +21,7 @@ pub(super) fn build(
     file: &File,
     verifier: &Verifier,
     client_id: &str,
-    purpose: Use,
+    needs_upstream: bool,
     reader: &mut Reader<'_>,
 ) -> (Table, Vec<Address>) {
     let (mut table, mut upstreams) = (Table::default(), Vec::new());
@@ -35,7 +38,7 @@ pub(super) fn build(
     if entries.is_empty() {
         reader.report.add_fault(&at, "must not be empty; without the key, all is one protected route");
     }
-    if purpose == Use::Serve && file.upstream.is_none() && entries.iter().any(|entry| entry.upstream.is_none()) {
+    if needs_upstream && file.upstream.is_none() && entries.iter().any(|entry| entry.upstream.is_none()) {
         reader.report.add_fault(
             &At::ROOT.key("upstream"),
             "missing; say where the application is, such as http://127.0.0.1:3000",
@@ -56,7 +59,6 @@ pub(super) fn build(
         if entry.name.as_ref().is_some_and(|name| name == NONE || name.is_empty()) {
             reader.report.add_fault(&at.key("name"), "metrics use this name for requests of no route; choose another");
         }
-        placed.push((at.clone(), entry, host.clone(), path.clone()));
         let route = Route {
             name: entry.name.clone().unwrap_or(default_name),
             host,
@@ -68,11 +70,14 @@ pub(super) fn build(
             upstream,
             demand,
         };
-        if !reader.report.dropped_within(&at) {
-            reader.check(&at, table.insert(route));
+        if !reader.report.dropped_within(&at) && reader.check(&at, table.insert(route)).is_some() {
+            placed.push(at);
         }
     }
-    warn_of_lost_requirements(&placed, reader);
+    for (at, route) in placed.iter().zip(table.routes()).filter(|(_, route)| route.access != Access::Public) {
+        warn_of_lost_requirements(route, &table, at, reader);
+        warn_of_form_overrides(route, &table, at, reader);
+    }
     (table, upstreams)
 }
 
@@ -110,22 +115,40 @@ fn method(reader: &mut Reader<'_>, at: &At, name: &impl AsRef<str>) -> Option<Me
 }
 
 /// Routes inherit nothing, which surprises whoever adds one below an age gate.
-fn warn_of_lost_requirements(placed: &[(At, &file::Route, Option<String>, String)], reader: &mut Reader<'_>) {
-    let protected = |entry: &file::Route| entry.access != Some(Access::Public);
-    for (at, entry, host, path) in placed.iter().filter(|(_, entry, ..)| protected(entry) && entry.dcql.is_none()) {
-        let above = placed
-            .iter()
-            .filter(|(.., other_host, other)| other_host == host && other != path && path::is_under(path, other));
-        let Some((_, parent, _, parent_path)) = above.max_by_key(|(.., other)| other.len()) else { continue };
-        let required = |name: &&String| entry.require.as_ref().is_some_and(|own| own.contains_key(*name));
-        let lost = list(parent.require.iter().flat_map(|all| all.keys()).filter(|name| !required(name)));
+fn warn_of_lost_requirements(route: &Route, table: &Table, at: &At, reader: &mut Reader<'_>) {
+    let required = |route: &Route| -> Vec<String> {
+        let claims = route.demand.query.credentials.iter().flat_map(CredentialQuery::claims);
+        claims.filter(|claim| claim.values.is_some()).map(|claim| claim.path.to_string()).collect()
+    };
+    // Without this route, its requests would have gone to the nearest of these.
+    let breadth = |route: &Route| (route.host.is_some(), route.path.len(), !route.methods.is_empty());
+    let covers = |other: &&Arc<Route>| {
+        let wider = breadth(other) < breadth(route) && (other.host.is_none() || other.host == route.host);
+        wider && other.access != Access::Public && path::is_under(&route.path, &other.path)
+    };
+    let nearest = table.routes().iter().filter(covers).map(|other| (other.host.is_some(), other.path.len())).max();
+    for parent in
+        table.routes().iter().filter(covers).filter(|other| Some((other.host.is_some(), other.path.len())) == nearest)
+    {
+        let own = required(route);
+        let lost = list(required(parent).into_iter().filter(|name| !own.contains(name)));
         if !lost.is_empty() {
-            let parent = if parent_path.is_empty() { "/" } else { parent_path };
             reader.report.warn(
                 at,
-                format_args!("does not require {lost}, as the route for {parent} does; routes inherit nothing"),
+                format_args!("does not require {lost}, as the route {} does; routes inherit nothing", parent.name),
             );
         }
+    }
+}
+
+/// A public route's body streams, so we never see a `_method` in it.
+fn warn_of_form_overrides(route: &Route, table: &Table, at: &At, reader: &mut Reader<'_>) {
+    let post = table.find(route.host.as_deref().unwrap_or_default(), &Method::POST, &format!("{}/", route.path));
+    if post.is_ok_and(|found| found.route.access == Access::Public) {
+        reader.report.warn(
+            at,
+            "POST is public on this path, and Rails or Laravel would obey a `_method` in its form; protect POST too",
+        );
     }
 }
 

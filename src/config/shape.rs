@@ -107,6 +107,11 @@ fn wrong_type(value: &Value, choices: &[&Value]) -> String {
         (_, Value::Null) => "; give it a value or remove it".to_owned(),
         (_, Value::Number(_) | Value::Bool(_)) if expected.contains(&"string") => "; put it in quotes".to_owned(),
         (_, Value::String(_)) if expected.contains(&"array") => "; put it in [brackets]".to_owned(),
+        (_, Value::String(text))
+            if serde_json::from_str::<Value>(text).is_ok_and(|bare| expected.contains(&type_of(&bare))) =>
+        {
+            "; remove the quotes".to_owned()
+        }
         _ => String::new(),
     };
     let expected: Vec<&str> = expected.into_iter().map(words).collect();

@@ -68,6 +68,8 @@ fn top_level_faults_are_named() {
             ("listen: ':4280'", "is not an address"),
             ("admin_listen: localhost:4280", "the same as `listen`"),
             ("threads: 0", "must be at least 1"),
+            ("threads: '1'", "remove the quotes"),
+            ("threads:\u{a0}1\nnonce: app", "no-break space"),
             ("access_log: yes", "expected true or false, found text"),
             ("nonce_lifetime: soon", "is not a length of time"),
             ("max_presentation_age: 5M", "must be at most 1day"),
@@ -76,6 +78,13 @@ fn top_level_faults_are_named() {
             ("ca_file: jwks.json", "jwks.json has no -----BEGIN CERTIFICATE----- block"),
             ("store: ${VPGATE_NEVER_SET}", "the environment variable VPGATE_NEVER_SET is not set"),
             ("routes: []", "must not be empty"),
+            ("store: redis://127.0.0.1:1", "needs `secret_file`"),
+            ("trusted_proxies: [10.0.0.0/33]", "expected an address or a network"),
+            ("forward_auth: {}", "forward_auth.dialect: missing"),
+            ("forward_auth: {dialect: nginx, listen: '0.0.0.0:1'}", "list the gateway's addresses"),
+            ("tls: {cert_file: roots.pem}", "tls.key_file: missing"),
+            ("tls: {cert_file: roots.pem, key_file: roots.pem}", "roots.pem has no unencrypted private key"),
+            ("assertion: {key_file: roots.pem}", "roots.pem has no unencrypted private key"),
         ],
     );
     assert_faults(
@@ -86,7 +95,7 @@ fn top_level_faults_are_named() {
             ("upstream: http://app:3000/shop", "write http://app:3000"),
         ],
     );
-    assert_faults("%", &[("", "expected keys and values, found nothing"), (HEAD, "issuers: name at least one")]);
+    assert_faults("%", &[("", "the file is empty"), (HEAD, "issuers: name at least one")]);
 }
 
 #[test]
@@ -179,10 +188,14 @@ fn what_is_allowed_but_surprising_gets_a_warning() {
     for (yaml, warning) in [
         (format!("{PROOF}routes: [{{require: {{a: 'true'}}}}]"), "\"true\" is text, and no boolean matches it"),
         (format!("{PROOF}routes: [{{require: {{a: yes}}}}]"), "\"yes\" is text"),
+        (format!("{PROOF}routes: [{{require: {{a: true}}}}, {{path: /b}}]"), "does not require a, as the route / does"),
+        (format!("{PROOF}routes: [{{require: {{a: true}}}}, {{methods: [POST]}}]"), "routes[1]: does not require a"),
         (
-            format!("{PROOF}routes: [{{require: {{a: true}}}}, {{path: /b}}]"),
-            "does not require a, as the route for / does",
+            format!("{PROOF}routes: [{{require: {{a: true}}}}, {{path: /b, access: public}}, {{path: /b/c}}]"),
+            "routes[2]: does not require a",
         ),
+        (format!("{PROOF}routes: [{{require: {{a: true}}}}, {{host: b.example}}]"), "routes[1]: does not require a"),
+        (format!("{PROOF}routes: [{{access: public}}, {{methods: [DELETE]}}]"), "_method"),
         ("issuers: {a: {preset: proof}, b: {preset: proof-sandbox}}".to_owned(), "invented identities"),
     ] {
         let (config, report) = read(&format!("{HEAD}{yaml}"));

@@ -13,6 +13,9 @@ pub(super) fn read(text: &str, report: &mut Report) -> Option<Value> {
     let options =
         serde_saphyr::options! { strict_booleans: true, leading_zero_numbers_as_strings: true, with_snippet: false };
     let error = match serde_saphyr::from_str_with_options::<Node>(text, options) {
+        Ok(Node::Scalar(Value::Null)) => {
+            return report.fault(&At::ROOT, "the file is empty; `vpgate schema` lists its keys");
+        }
         Ok(node) => return Some(node.into_value(&At::ROOT, report)),
         Err(error) => error,
     };
@@ -21,6 +24,9 @@ pub(super) fn read(text: &str, report: &mut Report) -> Option<Value> {
     let source = (1..).zip(text.lines()).find(|(number, _)| Some(*number) == line).map_or("", |(_, source)| source);
     let mend = match source {
         _ if source.trim_start_matches(' ').starts_with('\t') => "; indent with spaces, not tabs",
+        _ if source.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) => {
+            "; the line has a no-break space, where a plain one is due"
+        }
         _ if source.contains("${") => "; inside [] or {}, put ${VAR} in quotes",
         _ => "",
     };

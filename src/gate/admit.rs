@@ -1,8 +1,8 @@
 //! From a token to an admission. The nonce is spent last, so a refusal costs its holder nothing.
 
-use super::Gate;
+use super::{Gate, Request, Settings};
 use crate::base::{Refusal, Time};
-use crate::identity::{self, Header};
+use crate::identity::{self, Admitted, Header};
 use crate::route::{NonceMode, Route};
 use crate::secret::nonce::{Issued, Purpose};
 use crate::store::Spend;
@@ -25,6 +25,7 @@ impl Gate {
     pub(crate) async fn admit(
         &self,
         route: &Route,
+        request: &Request<'_>,
         token: &str,
         nonce: NonceCheck<'_>,
         trace: &mut Trace,
@@ -45,7 +46,16 @@ impl Gate {
             }
         }
         trace.check("route's policy", demand.check(&mut credentials), |()| String::new())?;
-        let headers = identity::headers(demand, &credentials, &self.settings.client_id);
+        let Settings { client_id, assertion, .. } = &self.settings;
+        let admitted = Admitted {
+            id: request.id,
+            method: request.method,
+            route: &route.name,
+            client_id,
+            now: self.now(),
+            asserter: assertion.as_ref(),
+        };
+        let headers = identity::headers(demand, &credentials, &admitted);
         let headers = trace.check("headers", headers, |_| String::new())?;
         trace.check("status", credentials.iter().try_for_each(Credential::check_status), |()| String::new())?;
         if let NonceCheck::Spend = nonce {
@@ -82,8 +92,9 @@ impl Gate {
             nonce: credentials.first().map_or("", |credential| &credential.bound.nonce),
             epoch: issued.map(|issued| issued.epoch),
             presented_at: dates().min().unwrap_or_default(),
+            max_age: verifier.max_presentation_age,
             keep_until: acceptable_until.plus(verifier.leeway),
         };
-        Ok(self.shared.store.spend(&spend, self.now()).await?)
+        Ok(self.shared.store.spend(&spend).await?)
     }
 }

@@ -3,6 +3,7 @@
 //! A gate sees a plain view of a request, so that every way in shares one verification path.
 
 mod admit;
+pub(crate) mod cookies;
 mod reply;
 pub(crate) mod token;
 
@@ -10,14 +11,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use http::{HeaderMap, Method, Response};
+use http::{HeaderMap, Method, Response, StatusCode};
 
 pub(crate) use self::admit::{Admission, NonceCheck};
 pub(crate) use self::reply::respond;
 use self::token::Search;
 use crate::base::{Clock, Code, Refusal, Time};
-use crate::identity::{Header, OwnedNames, fold_name};
-use crate::route::{self, Access, NonceMode, OWN_PREFIX, Route, Table};
+use crate::identity::{Asserter, Header, OwnedNames, fold_name};
+use crate::route::{self, Access, Encoding, NonceMode, OWN_PREFIX, Route, Table};
 use crate::secret::Ring;
 use crate::store::Store;
 use crate::telemetry::{Metrics, NONE};
@@ -37,6 +38,7 @@ pub(crate) struct Settings {
     pub(crate) nonce_lifetime: Duration,
     /// From `secret_file`.
     pub(crate) ring: Option<Ring>,
+    pub(crate) assertion: Option<Asserter>,
 }
 
 /// What outlives a reload.
@@ -49,6 +51,7 @@ pub(crate) struct Shared {
     pub(crate) clock: Clock,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub(crate) id: &'a str,
     pub(crate) method: &'a Method,
@@ -57,6 +60,8 @@ pub(crate) struct Request<'a> {
     /// The path and query, as they came.
     pub(crate) target: &'a str,
     pub(crate) headers: &'a HeaderMap,
+    /// False where only the head is to be had, as in forward auth.
+    pub(crate) has_body: bool,
 }
 
 /// What can be settled before the body is read.
@@ -75,11 +80,20 @@ pub(crate) struct Decision {
 }
 
 pub(crate) enum Outcome {
-    /// To the route's upstream, with these identity headers.
-    Forward(Vec<Header>),
+    /// To the route's upstream.
+    Forward(Passage),
     Refuse(Refusal),
     /// One of the gateway's own endpoints has answered.
     Reply(Box<Response<Bytes>>),
+}
+
+#[derive(Default)]
+pub(crate) struct Passage {
+    pub(crate) headers: Vec<Header>,
+    /// When what admitted it expires, which ends a WebSocket.
+    pub(crate) until: Option<Time>,
+    /// What it would have been refused for, were its route not `access: report`.
+    pub(crate) reported: Option<Refusal>,
 }
 
 pub(crate) struct Audit {
@@ -103,29 +117,34 @@ impl Gate {
     }
 
     pub(crate) fn plan(&self, request: &Request<'_>) -> Plan {
-        let route =
-            match request.path().strip_prefix(OWN_PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/')) {
-                Some(endpoint) => return Plan::Decided(Decision::new(None, self.serve(endpoint, request))),
-                None => match self.route(request) {
-                    Ok(route) => route.clone(),
-                    Err(refusal) => return Plan::Decided(Decision::new(None, Err(refusal))),
-                },
-            };
+        let plan = match request.path().strip_prefix(OWN_PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/'))
+        {
+            Some(endpoint) => {
+                self.serve(endpoint, request).map(|outcome| Plan::Decided(Decision::new(None, Ok(outcome))))
+            }
+            None => self.plan_for_application(request),
+        };
+        plan.unwrap_or_else(|refusal| Plan::Decided(Decision::new(None, Err(refusal))))
+    }
+
+    /// The error is a refusal that no route has a say in.
+    pub(crate) fn plan_for_application(&self, request: &Request<'_>) -> Result<Plan, Refusal> {
+        let route = self.route(request)?.clone();
         if route.access == Access::Public {
-            return Plan::Decided(Decision::new(Some(route), Ok(Outcome::Forward(Vec::new()))));
+            return Ok(Plan::Decided(Decision::new(Some(route), Ok(Outcome::Forward(Passage::default())))));
         }
-        match token::in_head(request) {
+        Ok(match token::in_head(request) {
             Ok(Some(token)) => Plan::Verify(route, token),
-            Ok(None) => match Search::plan(request.headers, route.access == Access::Required) {
+            Ok(None) => match Search::plan(request, route.access == Access::Required) {
                 Ok(Some(search)) => Plan::Search(route, search),
                 without => Plan::Decided(Decision::without_token(route, without.err())),
             },
             Err(refusal) => Plan::Decided(Decision::without_token(route, Some(refusal))),
-        }
+        })
     }
 
     /// `body` is empty unless the plan asked for it.
-    pub(crate) async fn decide(&self, plan: Plan, body: &[u8]) -> Decision {
+    pub(crate) async fn decide(&self, plan: Plan, request: &Request<'_>, body: &[u8]) -> Decision {
         let (route, token) = match plan {
             Plan::Decided(decision) => return decision,
             Plan::Verify(route, token) => (route, token),
@@ -135,18 +154,35 @@ impl Gate {
             },
         };
         let (started, mut trace) = (Instant::now(), Trace::default());
-        let verdict = self.admit(&route, &token, NonceCheck::Spend, &mut trace).await;
+        let verdict = self.admit(&route, request, &token, NonceCheck::Spend, &mut trace).await;
         let took = started.elapsed();
         let issuer = trace.issuer.as_ref().map_or(NONE, |issuer| &issuer.name);
         self.shared.metrics.verified(&route.name, issuer, verdict.as_ref().err().map(Refusal::code), took);
-        let outcome = verdict.map(|admission| Outcome::Forward(admission.headers));
-        Decision { audit: Some(Audit { trace, took }), ..Decision::new(Some(route), outcome) }
+        let passage =
+            verdict.map(|admission| Passage { headers: admission.headers, until: trace.expires_at, reported: None });
+        Decision { audit: Some(Audit { trace, took }), ..Decision::on(route, passage) }
+    }
+
+    /// The application may go by either name, so both must select one route.
+    pub(crate) fn check_forwarded_host(&self, request: &Request<'_>, forwarded: Option<&str>) -> Result<(), Refusal> {
+        let Some(host) = forwarded.filter(|host| Some(*host) != request.host) else { return Ok(()) };
+        match (self.route(request), self.route(&Request { host: Some(host), ..*request })) {
+            (Err(_), _) => Ok(()),
+            (Ok(one), Ok(other)) if Arc::ptr_eq(one, other) => Ok(()),
+            _ => Err(Refusal::new(
+                Code::RequestMalformed,
+                "the request's Host and X-Forwarded-Host select different routes",
+            )),
+        }
     }
 
     pub(crate) fn route(&self, request: &Request<'_>) -> Result<&Arc<Route>, Refusal> {
         let malformed = |reason| Refusal::new(Code::RequestMalformed, reason);
         if request.target.contains('#') {
             return Err(Refusal::new(Code::PathAmbiguous, "the request's target has a fragment"));
+        }
+        if route::path::is_under(request.path(), OWN_PREFIX) {
+            return Err(Refusal::new(Code::RouteNotFound, "the path is the gateway's own, and no application's"));
         }
         let host = match request.host {
             Some(host) => {
@@ -169,6 +205,14 @@ impl Gate {
             "/nonce" if self.settings.table.routes().iter().any(issues_nonces) => match *request.method {
                 Method::POST => Ok(Outcome::Reply(Box::new(self.nonce_reply()?))),
                 _ => Err(Refusal::method_not_allowed("POST".to_owned())),
+            },
+            "/jwks" if let Some(asserter) = &self.settings.assertion => match *request.method {
+                Method::GET | Method::HEAD => Ok(Outcome::Reply(Box::new(respond(
+                    StatusCode::OK,
+                    "application/json",
+                    asserter.jwks().to_string(),
+                )))),
+                _ => Err(Refusal::method_not_allowed("GET, HEAD".to_owned())),
             },
             _ => Err(Refusal::new(Code::RouteNotFound, "the gateway has no such endpoint")),
         }
@@ -205,13 +249,25 @@ impl Decision {
         Self { route, outcome: outcome.unwrap_or_else(Outcome::Refuse), audit: None }
     }
 
+    /// A verdict on a protected route, which under `access: report` lets the request on either way.
+    fn on(route: Arc<Route>, verdict: Result<Passage, Refusal>) -> Self {
+        let verdict = verdict.or_else(|refusal| match route.access {
+            Access::Report => {
+                let headers = vec![Header::new("X-Vp-Error", &refusal.code().as_str().into(), Encoding::Percent)];
+                Ok(Passage { headers, until: None, reported: Some(refusal) })
+            }
+            Access::Required | Access::Optional | Access::Public => Err(refusal),
+        });
+        Self::new(Some(route), verdict.map(Outcome::Forward))
+    }
+
     /// There is no token to verify: none came, or the search for it ended in `fault`.
-    pub(crate) fn without_token(route: Arc<Route>, fault: Option<Refusal>) -> Self {
-        let outcome = match fault {
+    fn without_token(route: Arc<Route>, fault: Option<Refusal>) -> Self {
+        let verdict = match fault {
             Some(refusal) => Err(refusal),
-            None if route.access == Access::Optional => Ok(Outcome::Forward(Vec::new())),
+            None if route.access == Access::Optional => Ok(Passage::default()),
             None => Err(Refusal::new(Code::TokenMissing, "this page needs a credential, and the request has none")),
         };
-        Self::new(Some(route), outcome)
+        Self::on(route, verdict)
     }
 }

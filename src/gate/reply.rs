@@ -12,7 +12,8 @@ use super::{Gate, Request};
 use crate::base::{Code, Refusal};
 use crate::jose::Object;
 use crate::route::{NonceMode, Route};
-use crate::secret::nonce::{Issued, Purpose};
+use crate::secret::nonce::Purpose;
+use crate::store;
 
 impl Gate {
     /// RFC 9457's problem details, or for a browser the same as a page.
@@ -84,9 +85,9 @@ impl Gate {
     }
 
     fn fresh_nonce(&self) -> Result<String, Refusal> {
-        let issued =
-            Issued { expires: self.now().plus(self.settings.nonce_lifetime), epoch: self.shared.store.epoch() };
-        self.ring().issue_nonce(Purpose::Request, issued).map_err(|error| Refusal::new(Code::StoreUnavailable, error))
+        let expires = self.now().plus(self.settings.nonce_lifetime);
+        let nonce = self.ring().issue_nonce(Purpose::Request, expires, |prefix| self.shared.store.epoch(prefix));
+        nonce.ok_or_else(|| store::Error::Unavailable.into())
     }
 }
 

@@ -62,9 +62,10 @@ pub(crate) struct Search {
 
 impl Search {
     /// `None` for a body that is to stream.
-    pub(super) fn plan(headers: &HeaderMap, required: bool) -> Result<Option<Self>, Refusal> {
+    pub(super) fn plan(request: &Request<'_>, required: bool) -> Result<Option<Self>, Refusal> {
+        let headers = request.headers;
         let json = match text::media_type(headers.get(CONTENT_TYPE)).as_str() {
-            _ if headers.contains_key(CONTENT_ENCODING) => return Ok(None),
+            _ if !request.has_body || headers.contains_key(CONTENT_ENCODING) => return Ok(None),
             "application/x-www-form-urlencoded" => false,
             other if other == "application/json" || other.ends_with("+json") => true,
             _ => return Ok(None),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::{BUDGET, Header, OMITTED_BYTES, size};
+use super::{Header, OMITTED_BYTES, size};
 use crate::route::Encoding;
 
 /// Leaves by header name, which two claims can share.
@@ -32,7 +32,7 @@ impl Claims {
     }
 
     /// Claims that the route `named` all go in. Of others, the largest are left out until the rest fit.
-    pub(super) fn append_to(self, headers: &mut Vec<Header>, named: bool) {
+    pub(super) fn append_to(self, headers: &mut Vec<Header>, named: bool, budget: usize) {
         let mut omitted = Vec::new();
         let mut candidates = Vec::new();
         for (name, Leaf { claim, value }) in self.0 {
@@ -43,7 +43,7 @@ impl Claims {
             }
         }
         candidates.sort_by_key(|(header, _)| header.size());
-        let mut room = (BUDGET - OMITTED_BYTES).saturating_sub(size(headers));
+        let mut room = budget.saturating_sub(OMITTED_BYTES).saturating_sub(size(headers));
         for (header, claim) in candidates {
             if named || header.size() <= room {
                 room = room.saturating_sub(header.size());

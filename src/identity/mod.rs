@@ -1,16 +1,18 @@
 //! What the application is told of an admitted request.
 
+mod assertion;
 mod encoding;
 mod flatten;
 mod owned;
 
-use http::HeaderValue;
+use http::{HeaderValue, Method};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+pub(crate) use self::assertion::Asserter;
 pub(crate) use self::flatten::header_name;
-pub(crate) use self::owned::{OwnedNames, fold_name};
-use crate::base::{Code, Refusal};
+pub(crate) use self::owned::{FIXED_NAMES, OwnedNames, fold_name};
+use crate::base::{Code, Refusal, Time};
 use crate::jose::base64url;
 use crate::oid4vp::{ClaimName, Step};
 use crate::route::{Demand, Encoding, HeaderRule, NonceMode, Source};
@@ -20,7 +22,9 @@ use crate::verify::Credential;
 /// Tomcat's default limit is 8 KiB for all headers. Ours stay under 6 KiB, of which the request id
 /// and `X-Forwarded-*` may take 512 bytes.
 const BUDGET: usize = (6 << 10) - 512;
-/// Of that, kept back for naming the claims that were left out.
+/// With an assertion each header goes twice, the second time in base64url.
+const BUDGET_BEFORE_ASSERTION: usize = 2048;
+/// Of either, kept back for naming the claims that were left out.
 const OMITTED_BYTES: usize = 256;
 
 /// A header for the application. It has no `Debug`, so that no log can show its value.
@@ -41,8 +45,22 @@ impl Header {
     }
 }
 
+/// The request that is being admitted.
+pub(crate) struct Admitted<'a> {
+    pub(crate) id: &'a str,
+    pub(crate) method: &'a Method,
+    pub(crate) route: &'a str,
+    pub(crate) client_id: &'a str,
+    pub(crate) now: Time,
+    pub(crate) asserter: Option<&'a Asserter>,
+}
+
 /// The identity headers for credentials that have met `demand`.
-pub(crate) fn headers(demand: &Demand, credentials: &[Credential], client_id: &str) -> Result<Vec<Header>, Refusal> {
+pub(crate) fn headers(
+    demand: &Demand,
+    credentials: &[Credential],
+    request: &Admitted<'_>,
+) -> Result<Vec<Header>, Refusal> {
     let mut headers = Vec::new();
     let mut push = |name, value: &Value| headers.push(Header::new(name, value, Encoding::Percent));
     let sole = demand.query.sole().zip(credentials.first());
@@ -59,7 +77,7 @@ pub(crate) fn headers(demand: &Demand, credentials: &[Credential], client_id: &s
     for rule in &demand.headers {
         let credential =
             credentials.iter().find(|credential| rule.credential.is_none() || rule.credential == credential.id);
-        match credential.and_then(|credential| mapped(rule, credential, client_id)) {
+        match credential.and_then(|credential| mapped(rule, credential, request.client_id)) {
             Some(Value::Null) => {}
             Some(value) => headers.push(Header::new(&rule.name, &value, rule.encoding)),
             None if rule.optional => {}
@@ -77,9 +95,12 @@ pub(crate) fn headers(demand: &Demand, credentials: &[Credential], client_id: &s
                 let disclosed = credential.claims().iter().filter(|(name, _)| !profile::is_protocol_claim(name));
                 disclosed.for_each(|(name, value)| claims.add(name.clone(), value));
             }
-            claims.append_to(&mut headers, named);
+            claims.append_to(&mut headers, named, request.asserter.map_or(BUDGET, |_| BUDGET_BEFORE_ASSERTION));
         }
         _ => {}
+    }
+    if let Some(asserter) = request.asserter {
+        headers.push(asserter.assert(&headers, request).map_err(|error| Refusal::new(Code::KeysUnavailable, error))?);
     }
     if size(&headers) > BUDGET {
         let largest = headers.iter().max_by_key(|header| header.size()).map(|header| header.name.as_str());

@@ -2,20 +2,43 @@
 
 use std::collections::HashSet;
 
+use http::HeaderName;
+
+use super::header_name;
+use crate::oid4vp::dcql::CredentialQuery;
 use crate::route::Table;
 
+/// The identity headers that no claim is needed for, folded.
+pub(crate) const FIXED_NAMES: [&str; 7] =
+    ["x-vp-issuer", "x-vp-vct", "x-vp-nonce", "x-vp-transaction", "x-vp-omitted", "x-vp-error", "x-vp-assertion"];
+
 /// `X-Vp-*`, and every name in any route's `headers`.
-pub(crate) struct OwnedNames(HashSet<String>);
+pub(crate) struct OwnedNames {
+    folded: HashSet<String>,
+    known: HashSet<HeaderName>,
+}
 
 impl OwnedNames {
     pub(crate) fn new(table: &Table) -> Self {
-        let rules = table.routes().iter().flat_map(|route| &route.demand.headers);
-        Self(rules.map(|rule| fold_name(&rule.name)).collect())
+        let demands = || table.routes().iter().map(|route| &route.demand);
+        let mapped = || demands().flat_map(|demand| &demand.headers).map(|rule| rule.name.clone());
+        let queries = demands().filter(|demand| demand.headers.is_empty()).filter_map(|demand| demand.query.sole());
+        let named = queries.flat_map(CredentialQuery::claims).filter_map(|claim| header_name(&claim.path.to_string()));
+        let known = mapped().chain(named).chain(FIXED_NAMES.map(str::to_owned));
+        Self {
+            folded: mapped().map(|name| fold_name(&name)).collect(),
+            known: known.filter_map(|name| name.parse().ok()).collect(),
+        }
     }
 
     /// `folded` comes from [`fold_name`].
     pub(crate) fn contains(&self, folded: &str) -> bool {
-        folded.starts_with("x-vp-") || self.0.contains(folded)
+        folded.starts_with("x-vp-") || self.folded.contains(folded)
+    }
+
+    /// Those that can be listed ahead of any credential.
+    pub(crate) fn known(&self) -> impl Iterator<Item = &HeaderName> {
+        self.known.iter()
     }
 }
 

@@ -4,9 +4,12 @@ use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::rsa::KeySize;
 use aws_lc_rs::signature::{self as lc, EcdsaKeyPair, Ed25519KeyPair, KeyPair, RsaKeyPair};
+use rustls_pki_types::PrivateKeyDer;
+use rustls_pki_types::pem::PemObject;
 use serde_json::Value;
 
 use super::{Algorithm, PublicKey, base64url};
+use crate::base::text;
 
 /// A private key, fixed to one algorithm.
 pub(crate) struct SigningKey {
@@ -60,6 +63,32 @@ impl SigningKey {
             }
         };
         Some(Self { algorithm, pair, public })
+    }
+
+    /// The first key in a PEM file, and any others. The error reads on from the file's name.
+    pub(crate) fn from_pem(pem: &str) -> Result<(Self, Vec<Self>), &'static str> {
+        use Algorithm::{EdDsa, Es256, Es384, Es512, Rs256};
+        let pem = text::unindent(pem);
+        let mut keys = PrivateKeyDer::pem_slice_iter(pem.as_bytes()).map(|der| {
+            let key = der.ok().and_then(|der| {
+                [Es256, Es384, Es512, EdDsa, Rs256]
+                    .into_iter()
+                    .find_map(|algorithm| Self::from_der(algorithm, der.secret_der()))
+            });
+            key.ok_or("has a key that is not P-256, P-384, P-521, Ed25519, or RSA of 2,048 bits or more")
+        });
+        Ok((keys.next().ok_or("has no unencrypted private key in PEM")??, keys.collect::<Result<_, _>>()?))
+    }
+
+    /// The public half, as an entry of a JWKS. Its `kid` is its thumbprint.
+    pub(crate) fn published(&self) -> Value {
+        let members =
+            [("kid", self.public.thumbprint()), ("use", "sig".to_owned()), ("alg", self.algorithm.to_string())];
+        let mut jwk = self.public.to_jwk();
+        if let Value::Object(jwk) = &mut jwk {
+            jwk.extend(members.map(|(name, value)| (name.to_owned(), value.into())));
+        }
+        jwk
     }
 
     pub(crate) fn algorithm(&self) -> Algorithm {

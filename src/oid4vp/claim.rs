@@ -72,9 +72,17 @@ impl ClaimName {
             (Some(flat), Some(nested)) if flat != *nested => found.clear(),
             _ => {}
         }
-        // An object whose members were all withheld is left as `{}`, which discloses nothing.
-        found.retain(|value| !value.as_object().is_some_and(Object::is_empty));
+        found.retain(|value| has_leaf(value));
         found
+    }
+}
+
+/// Where a holder withholds every member or element, `{}` or `[]` is left, which discloses nothing.
+fn has_leaf(value: &Value) -> bool {
+    match value {
+        Value::Object(members) => members.values().any(has_leaf),
+        Value::Array(elements) => elements.iter().any(has_leaf),
+        _ => true,
     }
 }
 
@@ -135,7 +143,9 @@ mod tests {
     }
 
     #[test]
-    fn an_object_with_every_member_withheld_is_not_disclosed() {
-        assert_eq!(find(&ClaimName::dotted("address"), json!({"address": {}})), json!([]));
+    fn a_claim_with_every_part_withheld_is_not_disclosed() {
+        for husk in [json!({}), json!([]), json!({"geo": {}, "lines": [[]]})] {
+            assert_eq!(find(&ClaimName::dotted("address"), json!({"address": husk})), json!([]));
+        }
     }
 }

@@ -36,6 +36,7 @@ pub(crate) enum Access {
     Required,
     Optional,
     Public,
+    Report,
 }
 
 impl Route {

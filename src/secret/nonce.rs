@@ -8,10 +8,12 @@ use aws_lc_rs::{constant_time, hmac};
 
 use super::{Keys, Ring};
 use crate::base::{Code, Refusal, Time};
-use crate::jose::{CryptoError, base64url, random};
+use crate::jose::{base64url, random};
 
 const VERSION: u8 = 1;
 const TAG_BYTES: usize = 12;
+/// The characters that are random alone, by which a store may place a nonce.
+pub(crate) const PREFIX_CHARS: usize = 13;
 
 /// Names an unbroken memory of spent nonces. A store that may have lost any gets a new one.
 pub(crate) type Epoch = [u8; 5];
@@ -38,11 +40,20 @@ pub(crate) enum Error {
 }
 
 impl Ring {
-    pub(crate) fn issue_nonce(&self, purpose: Purpose, issued: Issued) -> Result<String, CryptoError> {
-        let expires = issued.expires.secs_u32().to_be_bytes();
-        let mut bytes = [&random::<10>()?[..], &[VERSION], &expires, &issued.epoch].concat();
+    /// `epoch` is asked about the nonce's first characters. Where it has none, others are tried.
+    pub(crate) fn issue_nonce(
+        &self,
+        purpose: Purpose,
+        expires: Time,
+        epoch: impl Fn(&str) -> Option<Epoch>,
+    ) -> Option<String> {
+        let (seed, epoch) = (0..16).find_map(|_| {
+            let seed = random::<10>().ok()?;
+            Some((seed, epoch(base64url::encode(seed).get(..PREFIX_CHARS)?)?))
+        })?;
+        let mut bytes = [&seed[..], &[VERSION], &expires.secs_u32().to_be_bytes(), &epoch].concat();
         bytes.extend(self.first.tag(&bytes, purpose).as_ref().iter().take(TAG_BYTES));
-        Ok(base64url::encode(bytes))
+        Some(base64url::encode(bytes))
     }
 
     pub(crate) fn open_nonce(&self, nonce: &str, purpose: Purpose, now: Time) -> Result<Issued, Error> {
@@ -90,7 +101,7 @@ mod tests {
     #[test]
     fn a_nonce_opens_until_it_expires() {
         let ring = Ring::random().unwrap();
-        let nonce = ring.issue_nonce(Purpose::Request, ISSUED).unwrap();
+        let nonce = ring.issue_nonce(Purpose::Request, ISSUED.expires, |_| Some(ISSUED.epoch)).unwrap();
         assert_eq!(nonce.len(), 43);
         assert_eq!(open(&ring, &nonce, 999), Ok(ISSUED));
         assert_eq!(open(&ring, &nonce, 1000), Err(Error::Expired));
@@ -99,7 +110,7 @@ mod tests {
     #[test]
     fn no_other_spelling_of_a_nonce_opens() {
         let ring = Ring::random().unwrap();
-        let nonce = ring.issue_nonce(Purpose::Request, ISSUED).unwrap();
+        let nonce = ring.issue_nonce(Purpose::Request, ISSUED.expires, |_| Some(ISSUED.epoch)).unwrap();
         for index in 0..nonce.len() {
             for letter in ('A'..='Z').map(String::from).filter(|letter| *letter != nonce[index..=index]) {
                 let mut changed = nonce.clone();
@@ -116,7 +127,9 @@ mod tests {
     fn the_first_secret_seals_and_all_open() {
         let (old, new) = ("o".repeat(32), "n".repeat(32));
         let ring = |file: String| Ring::parse(&file).unwrap();
-        let nonce = ring(format!("{old}\n{new}")).issue_nonce(Purpose::Request, ISSUED).unwrap();
+        let nonce = ring(format!("{old}\n{new}"))
+            .issue_nonce(Purpose::Request, ISSUED.expires, |_| Some(ISSUED.epoch))
+            .unwrap();
         assert_eq!(open(&ring(format!("{new}\n\n \"{old}\" \n")), &nonce, 0), Ok(ISSUED));
         assert_eq!(open(&ring(new), &nonce, 0), Err(Error::Foreign));
     }

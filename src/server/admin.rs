@@ -46,20 +46,24 @@ impl HttpServerApp for Admin {
 
 impl Admin {
     fn metrics(&self) -> Response<Bytes> {
-        match self.live.load().gate.shared.metrics.render() {
+        let shared = &self.live.snapshot().gate.shared;
+        shared.store.measure();
+        match shared.metrics.render() {
             Ok(text) => respond(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text),
             Err(error) => plain(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
         }
     }
 
-    /// Keys that were fetched once count for good, so an issuer's outage makes no replica unready.
+    /// An outage of an issuer or of the store strikes all replicas alike, and so makes none unready.
     fn readiness(&self) -> Response<Bytes> {
-        let snapshot = self.live.load();
+        let snapshot = self.live.snapshot();
         let remote = snapshot.gate.settings.verifier.remote_keys();
         let mut keyless: Vec<&str> =
             remote.filter(|(_, keys)| !keys.lazy && !keys.ever_fetched()).map(|(name, _)| name).collect();
         keyless.sort_unstable();
-        if keyless.is_empty() {
+        if self.live.is_draining() {
+            plain(StatusCode::SERVICE_UNAVAILABLE, "draining")
+        } else if keyless.is_empty() {
             plain(StatusCode::OK, "ready")
         } else if self.started.elapsed() < MAX_KEY_WAIT {
             plain(StatusCode::SERVICE_UNAVAILABLE, &format!("waiting for the keys of: {}", list(keyless)))

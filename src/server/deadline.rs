@@ -9,7 +9,7 @@ use std::task::Poll;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use pingora::apps::{HttpServerApp, ReusedHttpStream};
+use pingora::apps::{HttpServerApp, HttpServerOptions, ReusedHttpStream};
 use pingora::protocols::http::ServerSession;
 use pingora::server::ShutdownWatch;
 use tokio::time::{Instant, sleep_until};
@@ -28,11 +28,14 @@ pub(super) fn set(limit: Option<Duration>) {
 
 pub(super) struct Timed<A> {
     app: Arc<A>,
+    options: HttpServerOptions,
 }
 
 impl<A> Timed<A> {
-    pub(super) fn new(app: A) -> Self {
-        Self { app: Arc::new(app) }
+    pub(super) fn new(app: Arc<A>, cleartext_http2: bool) -> Self {
+        let mut options = HttpServerOptions::default();
+        (options.h2c, options.h2_idle_timeout) = (cleartext_http2, Some(Duration::from_secs(HEAD_SECONDS)));
+        Self { app, options }
     }
 }
 
@@ -46,8 +49,8 @@ impl<A: HttpServerApp + Send + Sync> HttpServerApp for Timed<A> {
         within(Duration::from_secs(HEAD_SECONDS), self.app.process_new_http(session, shutdown)).await.flatten()
     }
 
-    async fn http_cleanup(&self) {
-        self.app.http_cleanup().await;
+    fn server_options(&self) -> Option<&HttpServerOptions> {
+        Some(&self.options)
     }
 }
 

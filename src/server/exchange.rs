@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use http::{Method, StatusCode};
 
+use super::forwarded::Origin;
 use crate::base::Refusal;
-use crate::gate::Audit;
+use crate::gate::{Audit, Decision, Outcome};
 use crate::jose::random;
 use crate::route::Route;
 use crate::telemetry::{Metrics, NONE};
@@ -18,9 +19,12 @@ pub(super) struct Exchange {
     metrics: Arc<Metrics>,
     access_log: bool,
     pub(super) method: Option<Method>,
-    pub(super) client: Option<IpAddr>,
+    client: Option<IpAddr>,
+    trace_id: Option<String>,
+    /// False for one that only shows again what another has counted.
+    pub(super) counted: bool,
     pub(super) route: Option<Arc<Route>>,
-    pub(super) audit: Option<Audit>,
+    audit: Option<Audit>,
     pub(super) refusal: Option<Refusal>,
     pub(super) status: Option<StatusCode>,
     pub(super) forwarded_at: Option<Instant>,
@@ -38,6 +42,8 @@ impl Exchange {
             access_log,
             method: None,
             client: None,
+            trace_id: None,
+            counted: true,
             route: None,
             audit: None,
             refusal: None,
@@ -46,6 +52,24 @@ impl Exchange {
             upstream_took: None,
             error: None,
         }
+    }
+
+    pub(super) fn describe(&mut self, method: Method, origin: &Origin, trace_id: Option<String>) {
+        (self.method, self.client, self.trace_id) = (Some(method), origin.client, trace_id);
+        if let Some(id) = &origin.request_id {
+            self.id.clone_from(id);
+        }
+    }
+
+    /// Notes a decision, and hands on its outcome.
+    pub(super) fn record(&mut self, Decision { route, outcome, audit }: Decision) -> Outcome {
+        (self.route, self.audit) = (route, audit);
+        self.refusal = match &outcome {
+            Outcome::Forward(passage) => passage.reported.clone(),
+            Outcome::Refuse(refusal) => Some(refusal.clone()),
+            Outcome::Reply(_) => None,
+        };
+        outcome
     }
 
     /// The upstream has answered, or failed to.
@@ -57,6 +81,9 @@ impl Exchange {
 impl Drop for Exchange {
     /// The path is left out of the line with the query: either can hold a secret.
     fn drop(&mut self) {
+        if !self.counted {
+            return;
+        }
         // nginx's status for a client that left before the answer.
         let status = self.status.or(StatusCode::from_u16(499).ok()).unwrap_or_default();
         let route = self.route.as_ref().map_or(NONE, |route| &route.name);
@@ -69,6 +96,7 @@ impl Drop for Exchange {
         let mismatch = self.refusal.as_ref().and_then(Refusal::mismatch).filter(|mismatch| mismatch.loggable);
         tracing::info!(
             request_id = self.id,
+            trace_id = self.trace_id,
             client = self.client.map(tracing::field::display),
             method = self.method.as_ref().map(|method| method.as_str().get(..16).unwrap_or(method.as_str())),
             route,

@@ -6,7 +6,7 @@ use pingora::http::{RequestHeader, ResponseHeader};
 use pingora::protocols::http::ServerSession;
 
 use crate::base::{Code, Refusal};
-use crate::gate::token;
+use crate::gate::{cookies, token};
 use crate::identity::{OwnedNames, fold_name};
 
 /// HTTP/2's limit, applied to HTTP/1 too.
@@ -40,6 +40,13 @@ pub(super) fn check(session: &ServerSession) -> Result<(), Refusal> {
         [coding] if coding.eq_ignore_ascii_case(b"chunked") => {}
         _ => return malformed("the request has a Transfer-Encoding other than chunked"),
     }
+    // Pingora refuses these too, but only once the nonce has been spent.
+    let nominated: Vec<String> = items(&request.headers, &header::CONNECTION).map(str::to_ascii_lowercase).collect();
+    let protected =
+        |name: &String| name == "host" || (name.starts_with("x-forwarded-") && RESERVED.contains(&name.as_str()));
+    if nominated.len() >= 10 || nominated.iter().any(|name| protected(name) || HeaderName::try_from(name).is_err()) {
+        return malformed("the request's Connection header names what it may not");
+    }
     // Pingora cuts a fragment off without a word, so look at the line as it came.
     let head = session.as_http1().map(|http1| http1.get_headers_raw_bytes()).unwrap_or_default();
     if head
@@ -55,10 +62,11 @@ pub(super) fn check(session: &ServerSession) -> Result<(), Refusal> {
 }
 
 /// Removes the token, and whatever the application could mistake for the gateway's word.
-pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames) -> pingora::Result<()> {
+pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames, from_trusted_proxy: bool) -> pingora::Result<()> {
     let ours = |name: &&HeaderName| {
-        let name = fold_name(name.as_str());
-        owned.contains(&name) || RESERVED.contains(&name.as_str())
+        let folded = fold_name(name.as_str());
+        let believed = from_trusted_proxy && *name == header::FORWARDED;
+        !believed && (owned.contains(&folded) || RESERVED.contains(&folded.as_str()))
     };
     for name in request.headers.keys().filter(ours).cloned().collect::<Vec<_>>() {
         request.remove_header(&name);
@@ -72,6 +80,14 @@ pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames) -> pingora:
             request.append_header(header::AUTHORIZATION, value)?;
         }
     }
+    match cookies::foreign(&request.headers) {
+        Some(others) => request.insert_header(header::COOKIE, others)?,
+        None => drop(request.remove_header(&header::COOKIE)),
+    }
+    // Setting the target below drops HTTP/2's authority.
+    if let Some(authority) = request.uri.authority().cloned() {
+        request.insert_header(header::HOST, authority.as_str())?;
+    }
     match std::str::from_utf8(request.raw_path()).ok().and_then(token::strip_from_target) {
         Some(target) => request.set_raw_path(target.as_bytes()),
         None => Ok(()),
@@ -79,8 +95,9 @@ pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames) -> pingora:
 }
 
 /// Names that are ours whatever the routes map, folded.
-pub(crate) const RESERVED: [&str; 8] = [
+pub(crate) const RESERVED: [&str; 9] = [
     token::HEADER,
+    "vp-session",
     "x-request-id",
     "x-forwarded-for",
     "x-forwarded-proto",

@@ -4,24 +4,32 @@ mod admin;
 mod body;
 mod deadline;
 mod exchange;
+mod forward_auth;
+mod forwarded;
+mod handle;
 mod headers;
 mod listener;
 mod proxy;
+mod tls;
 mod upstream;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use arc_swap::ArcSwap;
 use bytes::Bytes;
 use http::{Method, Response};
+use ipnet::IpNet;
 use pingora::http::ResponseHeader;
 use pingora::protocols::http::ServerSession;
 use tokio::task::JoinSet;
 
 pub(crate) use self::admin::Admin;
+pub(crate) use self::forward_auth::Dialect;
 pub(crate) use self::headers::RESERVED;
 pub(crate) use self::listener::{Listener, Serving};
+pub(crate) use self::tls::Tls;
 pub(crate) use self::upstream::{Address, Upstream};
 use crate::gate::Gate;
 
@@ -33,13 +41,52 @@ pub(crate) struct Snapshot {
     pub(crate) _tasks: JoinSet<()>,
 }
 
-pub(crate) type Live = Arc<ArcSwap<Snapshot>>;
+/// The snapshot in force, which a request gets without a lock, and whether the process is draining.
+#[derive(Clone)]
+pub(crate) struct Live {
+    current: Arc<ArcSwap<Snapshot>>,
+    draining: Arc<AtomicBool>,
+}
+
+impl Live {
+    pub(crate) fn new(snapshot: Snapshot) -> Self {
+        Self { current: Arc::new(ArcSwap::from_pointee(snapshot)), draining: Arc::default() }
+    }
+
+    pub(crate) fn snapshot(&self) -> Arc<Snapshot> {
+        self.current.load_full()
+    }
+
+    pub(crate) fn replace(&self, snapshot: Snapshot) {
+        self.current.store(Arc::new(snapshot));
+    }
+
+    pub(crate) fn begin_drain(&self) {
+        self.draining.store(true, Relaxed);
+    }
+
+    fn is_draining(&self) -> bool {
+        self.draining.load(Relaxed)
+    }
+}
 
 pub(crate) struct Settings {
     pub(crate) upstreams: Vec<Arc<Upstream>>,
     /// The longest silence of an upstream.
     pub(crate) upstream_timeout: Duration,
+    pub(crate) max_tunnel_age: Duration,
     pub(crate) access_log: bool,
+    pub(crate) trusted_proxies: Vec<IpNet>,
+    /// Who may ask for checks: those, and this host.
+    pub(crate) gateways: Vec<IpNet>,
+    pub(crate) tls: Option<Arc<Tls>>,
+    pub(crate) shutdown: Shutdown,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Shutdown {
+    pub(crate) delay: Duration,
+    pub(crate) timeout: Duration,
 }
 
 /// Writes a response that the gateway made itself.

@@ -1,11 +1,11 @@
 //! Pingora's phases, each asking the gate or carrying out what it decided.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 use bytes::Bytes;
-use http::Response;
+use http::StatusCode;
+use http::header::CONTENT_TYPE;
 use pingora::http::{RequestHeader, ResponseHeader};
 use pingora::modules::http::HttpModules;
 use pingora::proxy::{FailToProxy, ProxyHttp, Session};
@@ -13,9 +13,9 @@ use pingora::upstreams::peer::HttpPeer;
 use pingora::{Error, ErrorSource, ErrorType, Result};
 
 use super::exchange::Exchange;
-use super::{Live, Snapshot, Upstream, body, deadline, headers, send};
-use crate::base::{Code, Refusal};
-use crate::gate::{Decision, Outcome, Plan, Request};
+use super::handle::{Action, Forward, handle, view};
+use super::{Dialect, Live, deadline, headers, send};
+use crate::base::{Code, Refusal, text};
 use crate::identity::Header;
 
 /// The longest that a client may leave a write of ours unread.
@@ -23,6 +23,8 @@ const CLIENT_WRITE_TIMEOUT: Duration = Duration::from_mins(1);
 
 pub(super) struct Proxy {
     pub(super) live: Live,
+    /// Set on the listener for forward auth.
+    pub(super) dialect: Option<Dialect>,
 }
 
 pub(super) struct Context {
@@ -31,27 +33,13 @@ pub(super) struct Context {
     forward: Option<Forward>,
 }
 
-struct Forward {
-    upstream: Arc<Upstream>,
-    timeout: Duration,
-    identity: Vec<Header>,
-    /// The body, if it was read to search it.
-    body: Bytes,
-}
-
-/// What becomes of a request. Only `request_filter` turns this into Pingora's boolean.
-enum Action {
-    Forward(Forward),
-    Reply(Response<Bytes>),
-}
-
 #[async_trait]
 impl ProxyHttp for Proxy {
     type CTX = Context;
 
     fn new_ctx(&self) -> Context {
         deadline::set(None);
-        let snapshot = self.live.load();
+        let snapshot = self.live.snapshot();
         Context {
             exchange: Exchange::begin(snapshot.gate.shared.metrics.clone(), snapshot.settings.access_log),
             forward: None,
@@ -67,22 +55,37 @@ impl ProxyHttp for Proxy {
             session.set_keepalive(Some(deadline::HEAD_SECONDS));
         }
         session.set_write_timeout(Some(CLIENT_WRITE_TIMEOUT));
-        match act(&self.live.load_full(), session, &mut context.exchange).await? {
+        match handle(&self.live.snapshot(), self.dialect, session, &mut context.exchange).await? {
             Action::Forward(forward) => {
+                if session.is_upgrade_req() {
+                    // A tunnel may be silent, so its reads have no time-out to stand in for this one.
+                    deadline::set(Some(forward.timeout));
+                }
                 context.exchange.forwarded_at = Some(Instant::now());
                 context.forward = Some(forward);
                 Ok(false)
             }
             Action::Reply(response) => {
                 context.exchange.status = Some(response.status());
+                self.close_if_draining(session);
                 send(session, response).await.map(|()| true)
             }
         }
     }
 
-    async fn upstream_peer(&self, _: &mut Session, context: &mut Context) -> Result<Box<HttpPeer>> {
+    async fn upstream_peer(&self, session: &mut Session, context: &mut Context) -> Result<Box<HttpPeer>> {
         let forward = context.admitted()?;
-        forward.upstream.peer(forward.timeout).await.map(Box::new)
+        let mut peer = forward.upstream.peer(forward.timeout).await?;
+        if session.is_upgrade_req() {
+            peer.options.read_timeout = None;
+        }
+        // Only gRPC needs HTTP/2 to the upstream, for its trailers.
+        let media_type = text::media_type(session.get_header(CONTENT_TYPE));
+        if session.is_http2() && (media_type == "application/grpc" || media_type.starts_with("application/grpc+")) {
+            peer.options.set_http_version(2, 2);
+            peer.options.max_h2_streams = 100;
+        }
+        Ok(Box::new(peer))
     }
 
     /// Nothing has been sent yet, so any method may try the upstream's next address.
@@ -104,22 +107,20 @@ impl ProxyHttp for Proxy {
         request: &mut RequestHeader,
         context: &mut Context,
     ) -> Result<()> {
-        for Header { name, value } in &context.admitted()?.identity {
+        let Forward { identity, origin, .. } = context.admitted()?;
+        for Header { name, value } in identity {
             request.insert_header(name.clone(), value)?;
         }
-        let exchange = &context.exchange;
-        request.insert_header("X-Request-Id", &exchange.id)?;
-        request.insert_header("X-Forwarded-Proto", "http")?;
-        if let Some(client) = exchange.client {
-            request.insert_header("X-Forwarded-For", client.to_string())?;
-        }
-        if let Some(host) = headers::host(session.req_header()) {
+        request.insert_header("X-Request-Id", &context.exchange.id)?;
+        request.insert_header("X-Forwarded-Proto", origin.proto)?;
+        request.insert_header("X-Forwarded-For", &origin.chain)?;
+        if let Some(host) = origin.host.as_deref().or(headers::host(session.req_header())) {
             request.insert_header("X-Forwarded-Host", host)?;
         }
         Ok(())
     }
 
-    /// See [`body`]. With trailers this runs again without a chunk, and on a retry again with one.
+    /// See [`super::body`]. With trailers this runs again without a chunk, and on a retry again with one.
     async fn request_body_filter(
         &self,
         session: &mut Session,
@@ -136,12 +137,18 @@ impl ProxyHttp for Proxy {
 
     async fn response_filter(
         &self,
-        _: &mut Session,
+        session: &mut Session,
         response: &mut ResponseHeader,
         context: &mut Context,
     ) -> Result<()> {
-        if response.status.is_informational() && response.status != http::StatusCode::SWITCHING_PROTOCOLS {
+        if response.status == StatusCode::SWITCHING_PROTOCOLS {
+            session.set_read_timeout(None);
+            deadline::set(Some(context.admitted()?.tunnel_life));
+        } else if response.status.is_informational() {
             return Ok(());
+        } else {
+            deadline::set(session.is_upgrade_req().then_some(context.admitted()?.timeout));
+            self.close_if_draining(session);
         }
         context.exchange.upstream_done();
         context.exchange.status = Some(response.status);
@@ -158,7 +165,7 @@ impl ProxyHttp for Proxy {
         exchange.error = Some(error.etype().as_str());
         if let Some(refusal) = refusal_for(error).filter(|_| exchange.status.is_none()) {
             let response =
-                self.live.load().gate.refusal_reply(&refusal, None, &view(session.req_header(), &exchange.id));
+                self.live.snapshot().gate.refusal_reply(&refusal, None, &view(session.req_header(), &exchange.id));
             (exchange.status, exchange.refusal) = (Some(response.status()), Some(refusal));
             session.set_keepalive(None);
             // If the client has gone too, there is nobody left to tell.
@@ -173,56 +180,19 @@ impl ProxyHttp for Proxy {
     }
 }
 
+impl Proxy {
+    /// A client that is told to go cannot send its next request into a closing connection.
+    fn close_if_draining(&self, session: &mut Session) {
+        if self.live.is_draining() {
+            session.set_keepalive(None);
+        }
+    }
+}
+
 impl Context {
     fn admitted(&self) -> Result<&Forward> {
         self.forward.as_ref().ok_or_else(|| Error::new_in(ErrorType::InternalError))
     }
-}
-
-async fn act(snapshot: &Snapshot, session: &mut Session, exchange: &mut Exchange) -> Result<Action> {
-    let Snapshot { gate, settings, .. } = snapshot;
-    exchange.method = Some(session.req_header().method.clone());
-    exchange.client =
-        session.client_addr().and_then(|address| address.as_inet()).map(|address| address.ip().to_canonical());
-
-    let mut plan = match headers::check(session) {
-        Ok(()) => gate.plan(&view(session.req_header(), &exchange.id)),
-        Err(refusal) => {
-            session.set_keepalive(None);
-            Plan::Decided(Decision::new(None, Err(refusal)))
-        }
-    };
-    let mut body = Bytes::new();
-    if let Plan::Search(route, search) = &plan {
-        match body::read(session, *search).await {
-            Ok(read) => body = read,
-            Err(refusal) => plan = Plan::Decided(Decision::new(Some(route.clone()), Err(refusal))),
-        }
-    }
-    let Decision { route, outcome, audit } = gate.decide(plan, &body).await;
-    (exchange.route, exchange.audit) = (route, audit);
-
-    match outcome {
-        Outcome::Reply(response) => Ok(Action::Reply(*response)),
-        Outcome::Refuse(refusal) => {
-            let response =
-                gate.refusal_reply(&refusal, exchange.route.as_deref(), &view(session.req_header(), &exchange.id));
-            exchange.refusal = Some(refusal);
-            Ok(Action::Reply(response))
-        }
-        Outcome::Forward(identity) => {
-            headers::strip(session.req_header_mut(), &gate.owned_names)?;
-            let upstream = exchange.route.as_ref().and_then(|route| settings.upstreams.get(route.upstream?));
-            let upstream = upstream.ok_or_else(|| Error::new_up(ErrorType::ConnectNoRoute))?.clone();
-            Ok(Action::Forward(Forward { upstream, timeout: settings.upstream_timeout, identity, body }))
-        }
-    }
-}
-
-fn view<'a>(request: &'a RequestHeader, id: &'a str) -> Request<'a> {
-    // Not `uri.path()`, which is `/` for targets such as `admin/x` that go upstream as they are.
-    let target = std::str::from_utf8(request.raw_path()).unwrap_or_default();
-    Request { id, method: &request.method, host: headers::host(request), target, headers: &request.headers }
 }
 
 /// `None` if the client is no longer there to be told.

@@ -69,11 +69,7 @@ impl Address {
 impl Upstream {
     pub(crate) fn new(address: Address, roots: &Roots) -> Self {
         let tls = matches!(address, Address::Tcp { tls: true, .. });
-        // Pingora panics on a certificate that it cannot parse, and fails on one that is no anchor.
-        let usable = |der: &&rustls_pki_types::CertificateDer<'_>| {
-            x509_parser::parse_x509_certificate(der).is_ok() && webpki::anchor_from_trusted_cert(der).is_ok()
-        };
-        let wrapped = || roots.all().filter(usable).map(|der| WrappedX509::new(der.to_vec(), parse_x509)).collect();
+        let wrapped = || roots.usable().map(|der| WrappedX509::new(der.to_vec(), parse_x509)).collect();
         let hasher = std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::new();
         let pool_key = std::hash::BuildHasher::hash_one(&hasher, &roots.private);
         Self {

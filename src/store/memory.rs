@@ -19,7 +19,7 @@ pub(crate) struct Memory {
     /// Random, so that no nonce of another process, earlier or parallel, is good here.
     pub(super) epoch: Epoch,
     started: u32,
-    capacity: usize,
+    pub(super) capacity: usize,
     len: AtomicUsize,
     shards: Vec<Mutex<Shard>>,
 }
@@ -71,6 +71,12 @@ impl Memory {
         Ok(())
     }
 
+    /// The records that have not run out.
+    pub(super) fn len(&self, now: Time) -> usize {
+        self.shards.iter().for_each(|shard| self.sweep(&mut lock(shard), now.secs_u32(), SWEEP_SECONDS));
+        self.len.load(Relaxed)
+    }
+
     /// Drops the records that have run out, unless that was done within `interval` seconds.
     fn sweep(&self, shard: &mut Shard, now: u32, interval: u32) {
         if now.abs_diff(shard.swept_at) < interval {
@@ -96,7 +102,13 @@ mod tests {
     fn spend(store: &Memory, nonce: &str, epoch: Option<Epoch>, presented_at: u64, now: u64) -> Result<(), Error> {
         let keep_until = Time::from_secs(presented_at + 300);
         store.spend(
-            &Spend { nonce, epoch, presented_at: Time::from_secs(presented_at), keep_until },
+            &Spend {
+                nonce,
+                epoch,
+                presented_at: Time::from_secs(presented_at),
+                max_age: std::time::Duration::ZERO,
+                keep_until,
+            },
             Time::from_secs(now),
         )
     }

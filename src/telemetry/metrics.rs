@@ -3,7 +3,10 @@
 use std::time::Duration;
 
 use prometheus::core::Collector;
-use prometheus::{HistogramOpts, HistogramVec, IntCounterVec, IntGaugeVec, Opts, Registry, TextEncoder};
+use prometheus::{
+    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
+    TextEncoder,
+};
 
 use crate::base::{Code, Time};
 
@@ -20,6 +23,15 @@ pub(crate) struct Metrics {
     jwks_keys: IntGaugeVec,
     jwks_skipped_keys: IntGaugeVec,
     jwks_last_success: IntGaugeVec,
+    store_operations: IntCounterVec,
+    store_duration: Histogram,
+    store_losses: IntCounter,
+    store_up: IntGauge,
+    store_records: IntGauge,
+    store_capacity: IntGauge,
+    reloads: IntCounterVec,
+    reload_successful: IntGauge,
+    restart_required: IntGauge,
 }
 
 impl Metrics {
@@ -38,7 +50,8 @@ impl Metrics {
         gauge("vpgate_build_info", "Always 1, labelled with the running version.", &["version"])?
             .with_label_values(&[env!("CARGO_PKG_VERSION")])
             .set(1);
-        Ok(Self {
+        let plain_gauge = |name, help| add(&registry, IntGauge::new(name, help)?);
+        let metrics = Self {
             verification_duration: histogram(
                 "vpgate_verification_duration_seconds",
                 "Time from a token to its verdict.",
@@ -73,8 +86,40 @@ impl Metrics {
                 "When an issuer's keys were last fetched, or 0.",
                 &["issuer"],
             )?,
+            store_operations: counter("vpgate_store_operations_total", "Operations on the store.", &["outcome"])?,
+            store_duration: histogram(
+                "vpgate_store_duration_seconds",
+                "Time of an operation on the store.",
+                &[],
+                &VERIFICATION_BUCKETS,
+            )?
+            .with_label_values::<&str>(&[]),
+            store_losses: add(
+                &registry,
+                IntCounter::new("vpgate_store_losses_total", "Times that Redis may have lost records.")?,
+            )?,
+            store_up: plain_gauge("vpgate_store_up", "1 if all of the store answers.")?,
+            store_records: plain_gauge("vpgate_store_records", "Spent nonces in the memory store.")?,
+            store_capacity: plain_gauge(
+                "vpgate_store_capacity",
+                "Spent nonces that the memory store can hold; 0 with Redis.",
+            )?,
+            reloads: counter("vpgate_config_reloads_total", "Attempts to reload the configuration.", &["outcome"])?,
+            reload_successful: plain_gauge(
+                "vpgate_config_last_reload_successful",
+                "0 while the files on disk have a fault.",
+            )?,
+            restart_required: plain_gauge("vpgate_config_restart_required", "1 while a change waits for a restart.")?,
             registry,
-        })
+        };
+        for outcome in ["ok", "replayed", "forgotten", "full", "error"] {
+            metrics.store_operations.with_label_values(&[outcome]);
+        }
+        for outcome in [SUCCESS, FAILURE] {
+            metrics.reloads.with_label_values(&[outcome]);
+        }
+        metrics.reload_successful.set(1);
+        Ok(metrics)
     }
 
     /// Starts a route's request series at zero, so that the first of each shows as an increase.
@@ -133,6 +178,43 @@ impl Metrics {
 
     pub(crate) fn keys_not_fetched(&self, issuer: &str) {
         self.jwks_refreshes.with_label_values(&[issuer, FAILURE]).inc();
+    }
+
+    /// Drops the gauges of keys that a reload has done away with, lest they look stale for ever.
+    pub(crate) fn forget_keys(&self, issuer: &str) {
+        for gauge in [&self.jwks_keys, &self.jwks_skipped_keys, &self.jwks_last_success] {
+            // An issuer with only `x509` has none.
+            let _ = gauge.remove_label_values(&[issuer]);
+        }
+    }
+
+    pub(crate) fn store_operation(&self, outcome: &str, took: Duration) {
+        self.store_operations.with_label_values(&[outcome]).inc();
+        self.store_duration.observe(took.as_secs_f64());
+    }
+
+    pub(crate) fn store_lost_records(&self) {
+        self.store_losses.inc();
+    }
+
+    pub(crate) fn store_up(&self, up: bool) {
+        self.store_up.set(up.into());
+    }
+
+    pub(crate) fn store_filled(&self, records: usize, capacity: usize) {
+        self.store_records.set(gauged(records));
+        self.store_capacity.set(gauged(capacity));
+    }
+
+    pub(crate) fn reloaded(&self, restart_required: bool) {
+        self.reloads.with_label_values(&[SUCCESS]).inc();
+        self.reload_successful.set(1);
+        self.restart_required.set(restart_required.into());
+    }
+
+    pub(crate) fn not_reloaded(&self) {
+        self.reloads.with_label_values(&[FAILURE]).inc();
+        self.reload_successful.set(0);
     }
 
     /// Prometheus's text format.

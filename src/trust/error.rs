@@ -44,6 +44,9 @@ impl From<Error> for Refusal {
             Error::NoKeys => refusal(Code::KeysUnavailable),
             Error::Signature | Error::NoKeyVerifies => refusal(Code::SignatureInvalid),
             Error::Chain(ChainError::TooLong) => refusal(Code::TooLarge),
+            Error::Chain(ChainError::Pin { pinned, seen, may_be_a_person: true, .. }) => {
+                refusal(Code::CertificateInvalid).expected_in_private(pinned, seen)
+            }
             Error::Chain(ChainError::Pin { pinned, seen, .. }) => {
                 refusal(Code::CertificateInvalid).expected(pinned, seen)
             }

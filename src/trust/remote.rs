@@ -92,6 +92,13 @@ impl RemoteKeys {
         current.as_ref().filter(|fetched| now.since(fetched.at) <= self.max_age).map(|fetched| read(&fetched.set))
     }
 
+    /// Takes over the keys that a reload would otherwise lose, if they came from the same place.
+    pub(crate) fn inherit(&self, before: &Self) -> bool {
+        let same = self.source == before.source;
+        self.current.store(before.current.load_full().filter(|_| same));
+        same
+    }
+
     pub(crate) fn ever_fetched(&self) -> bool {
         self.current.load().is_some()
     }

@@ -50,7 +50,7 @@ pub(crate) enum ChainError {
     #[error("the certificate chain is longer than its root or the preset allows")]
     TooDeep,
     #[error("the signing certificate does not match the `{pin}` pin")]
-    Pin { pin: &'static str, pinned: String, seen: String },
+    Pin { pin: &'static str, pinned: String, seen: String, may_be_a_person: bool },
     #[error("the signing certificate's key {0}")]
     Key(KeyError),
     #[error("the key in the issuer's key set has no `x5c`, and this issuer's keys need a chain")]
@@ -85,8 +85,9 @@ impl X509Trust {
 
         let leaf = parse(leaf)?;
         require_usage(&leaf, KeyUsage::digital_signature)?;
-        self.issued_by.check("issued_by", leaf.issuer())?;
-        self.subject.check("subject", leaf.subject())?;
+        self.issued_by.check("issued_by", leaf.issuer(), false)?;
+        // Under a preset's issuing CA are organisations. Under any other there may be people.
+        self.subject.check("subject", leaf.subject(), !self.directly_under_root)?;
         public_key(&leaf).map_err(ChainError::Key)
     }
 
@@ -168,7 +169,7 @@ impl Pin {
         self.0.is_empty()
     }
 
-    fn check(&self, pin: &'static str, name: &X509Name<'_>) -> Result<(), ChainError> {
+    fn check(&self, pin: &'static str, name: &X509Name<'_>, may_be_a_person: bool) -> Result<(), ChainError> {
         let holds = |((_, oid), pinned): &(&Attribute, String)| {
             let found = name.iter_attributes().filter(|attribute| attribute.attr_type().as_bytes() == *oid);
             found.map(|attribute| attribute.as_str().ok()).eq([Some(pinned.as_str())])
@@ -176,7 +177,7 @@ impl Pin {
         if self.0.iter().all(holds) {
             return Ok(());
         }
-        Err(ChainError::Pin { pin, pinned: self.to_string(), seen: name.to_string() })
+        Err(ChainError::Pin { pin, pinned: self.to_string(), seen: name.to_string(), may_be_a_person })
     }
 }
 

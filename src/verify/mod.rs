@@ -105,7 +105,7 @@ impl Verifier {
         let sd_jwt = trace.check("format", SdJwt::parse(text), |_| "SD-JWT".to_owned())?;
         trace.check("type", sd_jwt.check_type(&profile::TYPES), |typ| (*typ).to_owned())?;
         trace.check("holder's proof", sd_jwt.require_key_binding(), |()| "present".to_owned())?;
-let candidates = self.candidates(&sd_jwt, expectation.issuers);
+        let candidates = self.candidates(&sd_jwt, expectation.issuers);
         let candidates = trace.check("issuer", candidates, |all| list(all.iter().map(|issuer| &issuer.name)))?;
         let (issuer, signed) = authenticate(&sd_jwt, &candidates, now, trace)?;
         let narrowed = sd_jwt.check_type(&issuer.types);

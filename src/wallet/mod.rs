@@ -67,8 +67,8 @@ impl TestIssuer {
 
     /// Its key set: one key, with a `kid` and its certificate chain.
     pub fn jwks(&self) -> Value {
-        let mut jwk = self.key.public().to_jwk();
-        draft::merge(&mut jwk, json!({"kid": self.kid(), "use": "sig", "x5c": self.saved.x5c}));
+        let mut jwk = self.key.published();
+        draft::merge(&mut jwk, json!({"x5c": self.saved.x5c}));
         json!({"keys": [jwk]})
     }
 

@@ -5,13 +5,13 @@ use http::HeaderName;
 use crate::config::file::{self, Claim, Header, HeaderOptions};
 use crate::config::reader::Reader;
 use crate::config::report::At;
-use crate::identity::fold_name;
+use crate::identity::{FIXED_NAMES, fold_name};
 use crate::oid4vp::dcql::Query;
 use crate::route::{HeaderRule, Source};
 use crate::server::RESERVED;
 
 /// Names that HTTP or the gateway itself gives a meaning, folded.
-const TAKEN: [&str; 20] = [
+const TAKEN: [&str; 13] = [
     "host",
     "content-length",
     "content-type",
@@ -24,14 +24,7 @@ const TAKEN: [&str; 20] = [
     "trailer",
     "expect",
     "cookie",
-    "vp-session",
-    "x-vp-issuer",
-    "x-vp-vct",
-    "x-vp-nonce",
-    "x-vp-transaction",
-    "x-vp-omitted",
-    "x-vp-error",
-    "x-vp-assertion",
+    "x-vp-transaction-id",
 ];
 
 pub(super) fn build(entry: &file::Route, at: &At, reader: &mut Reader<'_>) -> Vec<HeaderRule> {
@@ -43,10 +36,7 @@ pub(super) fn build(entry: &file::Route, at: &At, reader: &mut Reader<'_>) -> Ve
         let (at, folded) = (at.key(name), fold_name(name));
         if HeaderName::try_from(name).is_err() {
             reader.report.add_fault(&at, "not a header's name; use letters, digits and hyphens");
-        } else if TAKEN.contains(&folded.as_str())
-            || RESERVED.contains(&folded.as_str())
-            || folded == "x-vp-transaction-id"
-        {
+        } else if TAKEN.iter().chain(&RESERVED).chain(&FIXED_NAMES).any(|taken| *taken == folded) {
             reader.report.add_fault(&at, "this header has a meaning of its own; choose another name");
         } else if let Some(twin) = rules.iter().find(|rule| fold_name(&rule.name) == folded) {
             reader.report.add_fault(&at, format_args!("some servers read this name and {} alike", twin.name));

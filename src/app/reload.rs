@@ -1,0 +1,93 @@
+//! Taking up a changed configuration without dropping a request.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use tokio::signal::unix::Signal;
+use tokio::task::spawn_blocking;
+use tokio::time::sleep;
+use tracing::{error, info, warn};
+
+use super::{Gateway, snapshot};
+use crate::base::text::list;
+use crate::config::{self, Config, Sources, Use};
+
+/// Files are compared by content, so a swapped symlink counts and a mere `touch` does not.
+const POLL: Duration = Duration::from_millis(500);
+
+pub(crate) struct Reloader {
+    pub(crate) path: PathBuf,
+    /// The files that the last attempt read, as it read them.
+    pub(crate) sources: Sources,
+    pub(crate) hangups: Signal,
+}
+
+impl Reloader {
+    /// Reloads on SIGHUP and when a file changes. It never ends.
+    pub(crate) async fn run(mut self, gateway: &Gateway) {
+        loop {
+            tokio::select! {
+                Some(()) = self.hangups.recv() => {}
+                () = changed(&self.sources) => {}
+            }
+            let path = self.path.clone();
+            let Ok((config, report)) = spawn_blocking(move || config::load(&path, Use::Serve)).await else { continue };
+            let findings = report.to_string();
+            self.sources = report.sources;
+            let metrics = gateway.live.snapshot().gate.shared.metrics.clone();
+            match config.ok_or(findings.as_str()).and_then(|config| gateway.replace(config)) {
+                Ok(pending) => {
+                    metrics.reloaded(!pending.is_empty());
+                    info!(warnings = (!findings.is_empty()).then(|| findings.trim_end()), "reloaded the configuration");
+                    if !pending.is_empty() {
+                        warn!(keys = list(pending), "these changes take effect only after a restart");
+                    }
+                }
+                Err(faults) => {
+                    metrics.not_reloaded();
+                    error!(
+                        faults = faults.trim_end(),
+                        "cannot reload the configuration, so the one before stays in force"
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// Ends when the files differ from `loaded` and have come to rest: half a file may be valid, and
+/// lack the route that protects something.
+async fn changed(loaded: &Sources) {
+    let mut before = loaded.clone();
+    loop {
+        sleep(POLL).await;
+        let asked = loaded.clone();
+        let Ok(now) = spawn_blocking(move || asked.read_again()).await else { continue };
+        if now != *loaded && now == before {
+            return;
+        }
+        before = now;
+    }
+}
+
+impl Gateway {
+    /// Gives the keys whose changes must wait for a restart.
+    fn replace(&self, config: Config) -> Result<Vec<&'static str>, &'static str> {
+        let pending = self.fixed.differences(&config.fixed);
+        // The rest was written for another store or another way in, and may be unsafe on this one.
+        if pending.iter().any(|key| matches!(*key, "tls" | "forward_auth")) {
+            return Err("turning `tls` on or off, or changing `forward_auth`, needs a restart");
+        }
+        let old = self.live.snapshot();
+        let (shared, verifier) = (old.gate.shared.clone(), &config.gate.verifier);
+        for before in old.gate.settings.verifier.issuers() {
+            let successor = verifier.remote_keys().find(|(name, _)| *name == before.name);
+            if !successor.zip(before.remote_keys()).is_some_and(|((_, keys), before)| keys.inherit(before)) {
+                shared.metrics.forget_keys(&before.name);
+            }
+        }
+        shared.store.trust(config.roots.clone());
+        self.live.replace(snapshot(config, shared, Use::Serve));
+        Ok(pending)
+    }
+}

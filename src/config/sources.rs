@@ -1,0 +1,30 @@
+//! The files that a configuration was read from, for noticing when one changes.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use crate::base::text;
+
+/// Each file's digest, or `None` for one that could not be read.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(crate) struct Sources(BTreeMap<PathBuf, Option<[u8; 32]>>);
+
+impl Sources {
+    pub(super) fn read(&mut self, path: &Path) -> Result<String, String> {
+        let content = text::read_file(path);
+        // A pipe gives its content once.
+        if path.is_file() || content.is_err() {
+            self.0.insert(path.to_owned(), content.as_ref().ok().map(|content| Sha256::digest(content).into()));
+        }
+        content
+    }
+
+    /// The same files, as they are now.
+    pub(crate) fn read_again(&self) -> Self {
+        let mut now = Self::default();
+        self.0.keys().for_each(|path| drop(now.read(path)));
+        now
+    }
+}

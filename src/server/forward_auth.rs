@@ -1,0 +1,163 @@
+//! Forward auth: another gateway asks about each request, and forwards it itself.
+//!
+//! Its listener serves the checks, and `/_vpgate/…` for the gateway to proxy to. The checks lie
+//! outside that prefix, so that a visitor who can reach the one cannot reach the other.
+
+use bytes::Bytes;
+use http::header::{AUTHORIZATION, COOKIE, HeaderName};
+use http::{HeaderMap, HeaderValue, Method, Response, StatusCode};
+use serde_json::json;
+
+use super::headers::RESERVED;
+use crate::base::{Code, Refusal};
+use crate::gate::{Gate, Request, cookies, respond, token};
+use crate::identity::{Header, fold_name};
+use crate::jose::base64url;
+
+/// Envoy puts the original target after this.
+const CHECK_PATH: &str = "/check";
+/// nginx drops the body of a refusal, and can then fetch it here.
+pub(super) const REFUSAL_PATH: &str = "/refusal";
+const REFUSAL_HEADER: &str = "x-vp-refusal";
+
+/// Whose way of describing the original request to believe. Each passes on a client's headers that
+/// another would trust, so it is never guessed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Dialect {
+    Nginx,
+    Traefik,
+    Caddy,
+    Envoy,
+}
+
+/// The request that a check is about.
+pub(super) struct Original {
+    pub(super) method: Method,
+    pub(super) host: Option<String>,
+    pub(super) target: String,
+}
+
+impl Dialect {
+    pub(super) fn original(self, check: &Request<'_>) -> Result<Original, Refusal> {
+        let required =
+            |name| one(check.headers, name)?.ok_or_else(|| malformed(format_args!("the gateway did not send {name}")));
+        let (method, host, target) = match self {
+            Self::Traefik | Self::Caddy => {
+                (required("X-Forwarded-Method")?, Some(required("X-Forwarded-Host")?), required("X-Forwarded-Uri")?)
+            }
+            Self::Envoy => {
+                let target = check.target.strip_prefix(CHECK_PATH);
+                (
+                    check.method.as_str(),
+                    check.host,
+                    target.ok_or_else(|| malformed("Envoy's path_prefix must be /check"))?,
+                )
+            }
+            Self::Nginx => {
+                let by_uri = one(check.headers, "X-Original-URI")?.map(|target| (check.host, target));
+                let by_url = one(check.headers, "X-Original-URL")?.map(split_url);
+                // Whichever the operator does not set, a client can.
+                let (host, target) = match (by_uri, by_url) {
+                    (Some(told), None) | (None, Some(told)) => told,
+                    (Some(told), Some(again)) if told == again => told,
+                    (Some(_), Some(_)) => return Err(malformed("X-Original-URI and X-Original-URL differ")),
+                    (None, None) => return Err(malformed("the gateway did not send X-Original-URI")),
+                };
+                (required("X-Original-Method")?, host, target)
+            }
+        };
+        let method = method.parse().map_err(|_| malformed("the original method is not a method"))?;
+        Ok(Original { method, host: host.map(str::to_owned), target: target.to_owned() })
+    }
+
+    /// Only Envoy can be told to remove a header. Behind the others, whether a client's identity
+    /// header reaches the application would depend on a list that we cannot see.
+    pub(super) fn refuse_forgeries(self, gate: &Gate, headers: &HeaderMap) -> Result<(), Refusal> {
+        let told_by_nginx = |name: &&HeaderName| self == Self::Nginx && *name == "x-original-url";
+        match forged(gate, headers).find(|name| !told_by_nginx(name)) {
+            Some(name) if self != Self::Envoy => {
+                Err(malformed("the request has a header that only the gateway may set").expected("none", name))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Exactly 200, which is all that Envoy takes for a yes.
+    pub(super) fn allow(self, gate: &Gate, request: &Request<'_>, identity: &[Header]) -> Response<Bytes> {
+        let mut response = respond(StatusCode::OK, "text/plain", "");
+        let headers = response.headers_mut();
+        headers.extend(
+            identity.iter().filter_map(|header| Some((HeaderName::try_from(&header.name).ok()?, header.value.clone()))),
+        );
+        headers.extend(HeaderValue::try_from(request.id).map(|id| (HeaderName::from_static("x-request-id"), id)));
+        // What is left of the two headers that the application shares with us.
+        let theirs =
+            request.headers.get_all(AUTHORIZATION).into_iter().find(|value| token::in_authorization(value).is_none());
+        headers.extend(theirs.map(|value| (AUTHORIZATION, value.clone())));
+        headers.extend(cookies::foreign(request.headers).map(|value| (COOKIE, value)));
+        let shared =
+            [AUTHORIZATION, COOKIE, HeaderName::from_static(token::HEADER), HeaderName::from_static("vp-session")];
+        if self == Self::Envoy {
+            let unset = forged(gate, request.headers).chain(&shared).filter(|name| !headers.contains_key(*name));
+            let list = HeaderValue::try_from(unset.map(HeaderName::as_str).collect::<Vec<_>>().join(","));
+            headers.extend(list.map(|list| (HeaderName::from_static("x-envoy-auth-headers-to-remove"), list)));
+        } else {
+            // For a header that the reply lacks, some gateways keep the client's or send a placeholder.
+            for name in gate.owned_names.known().chain(shared.iter().filter(|name| request.headers.contains_key(*name)))
+            {
+                headers.entry(name).or_insert(HeaderValue::from_static(""));
+            }
+        }
+        response
+    }
+
+    /// nginx takes any status but 401 and 403 for a fault of ours.
+    pub(super) fn deny(self, mut response: Response<Bytes>, refusal: &Refusal) -> Response<Bytes> {
+        if self == Self::Nginx {
+            if response.status() != StatusCode::UNAUTHORIZED {
+                *response.status_mut() = StatusCode::FORBIDDEN;
+            }
+            let packed = json!([refusal.code().as_str(), refusal.status(), refusal.to_string(), refusal.allow()]);
+            let value = HeaderValue::try_from(base64url::encode(packed.to_string()));
+            response.headers_mut().extend(value.map(|value| (HeaderName::from_static(REFUSAL_HEADER), value)));
+        }
+        response
+    }
+}
+
+/// The refusal that [`Dialect::deny`] gave nginx to hand back. It is only shown, never believed.
+pub(super) fn handed_back(headers: &HeaderMap) -> Option<Refusal> {
+    let packed = base64url::decode(headers.get(REFUSAL_HEADER)?.to_str().ok()?).ok()?;
+    let (code, status, reason, allow): (String, u16, String, Option<String>) = serde_json::from_slice(&packed).ok()?;
+    let code = Code::ALL.iter().copied().find(|known| known.as_str() == code)?;
+    let refusal = allow.map_or_else(|| Refusal::new(code, reason), Refusal::method_not_allowed);
+    (400..600).contains(&status).then(|| refusal.with_status(status))
+}
+
+/// The headers that the proxy would strip, less the gateway's own and the token.
+fn forged<'a>(gate: &'a Gate, headers: &'a HeaderMap) -> impl Iterator<Item = &'a HeaderName> {
+    headers.keys().filter(|name| {
+        let folded = fold_name(name.as_str());
+        let misspelt_or_routing = *name != folded.as_str() || folded.ends_with("-url");
+        gate.owned_names.contains(&folded) || (RESERVED.contains(&folded.as_str()) && misspelt_or_routing)
+    })
+}
+
+fn one<'a>(headers: &'a HeaderMap, name: &str) -> Result<Option<&'a str>, Refusal> {
+    let mut values = headers.get_all(name).iter().map(|value| std::str::from_utf8(value.as_bytes()));
+    match (values.next().transpose(), values.next()) {
+        (Ok(value), None) => Ok(value),
+        _ => Err(malformed(format_args!("the gateway did not send exactly one {name}, in UTF-8"))),
+    }
+}
+
+/// By hand, because a URL parser would resolve the dot segments that we must see.
+fn split_url(url: &str) -> (Option<&str>, &str) {
+    let rest = url.strip_prefix("https://").or(url.strip_prefix("http://"));
+    rest.and_then(|rest| Some(rest.split_at(rest.find('/')?))).map_or((None, ""), |(host, target)| (Some(host), target))
+}
+
+pub(super) fn malformed(reason: impl std::fmt::Display) -> Refusal {
+    Refusal::new(Code::RequestMalformed, reason)
+}

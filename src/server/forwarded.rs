@@ -1,0 +1,108 @@
+//! Where a request came from. Its own word for that is believed only from `trusted_proxies`.
+
+use std::net::IpAddr;
+
+use http::{HeaderMap, HeaderValue};
+use ipnet::IpNet;
+
+/// Of `X-Forwarded-For`, so that the headers that we own stay within their budget.
+const MAX_CHAIN_BYTES: usize = 200;
+
+/// What the application is told in `X-Forwarded-*`.
+pub(super) struct Origin {
+    pub(super) trusted: bool,
+    /// The nearest address that is not a trusted proxy's.
+    pub(super) client: Option<IpAddr>,
+    pub(super) chain: String,
+    pub(super) proto: &'static str,
+    /// A trusted proxy's `X-Forwarded-Host`.
+    pub(super) host: Option<String>,
+    /// A trusted proxy's `X-Request-Id`.
+    pub(super) request_id: Option<String>,
+}
+
+impl Origin {
+    pub(super) fn new(peer: Option<IpAddr>, tls: bool, headers: &HeaderMap, proxies: &[IpNet]) -> Self {
+        let is_proxy = |ip: &IpAddr| proxies.iter().any(|network| network.contains(ip));
+        let trusted = peer.as_ref().is_some_and(is_proxy);
+        // From the nearest proxy's entry backwards: the further ones may be the client's own.
+        let told = |name| {
+            let values = headers.get_all(name).iter().rev().filter(|_| trusted);
+            values.flat_map(|value| value.to_str().unwrap_or("unknown").rsplit(',')).map(str::trim)
+        };
+        let mut hops = Vec::from_iter(peer);
+        hops.extend(told("x-forwarded-for").take(MAX_CHAIN_BYTES).map_while(address));
+        let mut chain = String::new();
+        for hop in &hops {
+            let longer = if chain.is_empty() { hop.to_string() } else { format!("{hop}, {chain}") };
+            if longer.len() > MAX_CHAIN_BYTES {
+                break;
+            }
+            chain = longer;
+        }
+        let secure =
+            told("x-forwarded-proto").next().map_or(tls, |proto| proto.eq_ignore_ascii_case("https") || proto == "wss");
+        let plain = |id: &&str| {
+            (1..=128).contains(&id.len())
+                && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:=".contains(&byte))
+        };
+        Self {
+            trusted,
+            client: hops.iter().find(|hop| !is_proxy(hop)).or(hops.last()).copied(),
+            chain,
+            proto: if secure { "https" } else { "http" },
+            host: told("x-forwarded-host").next().map(str::to_owned),
+            request_id: told("x-request-id").next().filter(plain).map(str::to_owned),
+        }
+    }
+}
+
+/// Some proxies add the port.
+fn address(text: &str) -> Option<IpAddr> {
+    text.parse()
+        .or_else(|_| text.parse().map(|with_port: std::net::SocketAddr| with_port.ip()))
+        .ok()
+        .map(|ip: IpAddr| ip.to_canonical())
+}
+
+/// The trace id of a well-formed `traceparent` (W3C Trace Context §3.2).
+pub(super) fn trace_id(traceparent: Option<&HeaderValue>) -> Option<String> {
+    let fields: Vec<&str> = traceparent?.to_str().ok()?.split('-').take(4).collect();
+    let hex = |field: &&str| field.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
+    let well_formed = fields.iter().map(|field| field.len()).eq([2, 32, 16, 2]) && fields.iter().all(hex);
+    fields.get(1).filter(|id| well_formed && id.bytes().any(|byte| byte != b'0')).map(|id| (*id).to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn origin(peer: &str, forwarded_for: &str) -> (String, String) {
+        let headers = HeaderMap::from_iter([("x-forwarded-for".parse().unwrap(), forwarded_for.parse().unwrap())]);
+        let origin = Origin::new(peer.parse().ok(), false, &headers, &["10.0.0.0/8".parse().unwrap()]);
+        (origin.client.unwrap().to_string(), origin.chain)
+    }
+
+    #[test]
+    fn the_client_is_the_nearest_hop_that_is_no_trusted_proxy() {
+        assert_eq!(origin("192.0.2.9", "192.0.2.1"), ("192.0.2.9".into(), "192.0.2.9".into()));
+        let told = "<b>, 192.0.2.1, 192.0.2.2:80, 10.0.0.2";
+        assert_eq!(origin("10.0.0.1", told), ("192.0.2.2".into(), "192.0.2.1, 192.0.2.2, 10.0.0.2, 10.0.0.1".into()));
+        let (_, chain) = origin("10.0.0.1", &["192.0.2.1"; 500].join(","));
+        assert!(chain.len() <= MAX_CHAIN_BYTES && chain.ends_with("192.0.2.1, 10.0.0.1"));
+    }
+
+    #[test]
+    fn only_a_well_formed_traceparent_has_a_trace_id() {
+        let id = |text: String| trace_id(Some(&text.parse().unwrap()));
+        let (trace, span) = ("a".repeat(32), "b".repeat(16));
+        assert_eq!(id(format!("00-{trace}-{span}-01")), Some(trace.clone()));
+        for wrong in [
+            format!("00-{trace}-{span}"),
+            format!("00-{}-{span}-01", "0".repeat(32)),
+            format!("00-{}-{span}-01", "x".repeat(32)),
+        ] {
+            assert_eq!(id(wrong), None);
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! From a request on the wire to what is done with it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use http::Response;
+use pingora::http::RequestHeader;
+use pingora::proxy::Session;
+use pingora::{Error, ErrorType, Result};
+
+use super::exchange::Exchange;
+use super::forward_auth::{self, Dialect, Original, REFUSAL_PATH, malformed};
+use super::forwarded::{Origin, trace_id};
+use super::{Snapshot, Upstream, body, headers};
+use crate::base::{Code, Refusal};
+use crate::gate::{Decision, Gate, Outcome, Plan, Request};
+use crate::identity::Header;
+use crate::route::{OWN_PREFIX, path};
+
+/// What becomes of a request. Only `request_filter` turns this into Pingora's boolean.
+pub(super) enum Action {
+    Forward(Forward),
+    Reply(Response<Bytes>),
+}
+
+pub(super) struct Forward {
+    pub(super) upstream: Arc<Upstream>,
+    /// The longest silence of the upstream.
+    pub(super) timeout: Duration,
+    /// How long a WebSocket may stay open.
+    pub(super) tunnel_life: Duration,
+    pub(super) identity: Vec<Header>,
+    pub(super) origin: Origin,
+    /// The body, if it was read to search it.
+    pub(super) body: Bytes,
+}
+
+pub(super) async fn handle(
+    snapshot: &Snapshot,
+    dialect: Option<Dialect>,
+    session: &mut Session,
+    exchange: &mut Exchange,
+) -> Result<Action> {
+    let Snapshot { gate, settings, .. } = snapshot;
+    let head = session.req_header();
+    let peer = session.client_addr().and_then(|address| address.as_inet()).map(|address| address.ip().to_canonical());
+    let tls = session.digest().is_some_and(|digest| digest.ssl_digest.is_some());
+    let proxies = if dialect.is_some() { &settings.gateways } else { &settings.trusted_proxies };
+    let origin = Origin::new(peer, tls, &head.headers, proxies);
+    exchange.describe(head.method.clone(), &origin, trace_id(head.headers.get("traceparent")));
+
+    if let Some(dialect) = dialect.filter(|_| !path::is_under(view(head, "").path(), OWN_PREFIX)) {
+        return Ok(Action::Reply(check(gate, dialect, origin.trusted, head, exchange).await));
+    }
+    let (decision, body) = decide(gate, origin.host.as_deref(), session, &exchange.id).await;
+    match exchange.record(decision) {
+        Outcome::Reply(response) => Ok(Action::Reply(*response)),
+        Outcome::Refuse(refusal) => Ok(Action::Reply(gate.refusal_reply(
+            &refusal,
+            exchange.route.as_deref(),
+            &view(session.req_header(), &exchange.id),
+        ))),
+        Outcome::Forward(passage) => {
+            headers::strip(session.req_header_mut(), &gate.owned_names, origin.trusted)?;
+            let upstream = exchange.route.as_ref().and_then(|route| settings.upstreams.get(route.upstream?));
+            Ok(Action::Forward(Forward {
+                upstream: upstream.ok_or_else(|| Error::new_up(ErrorType::ConnectNoRoute))?.clone(),
+                timeout: settings.upstream_timeout,
+                tunnel_life: passage
+                    .until
+                    .map_or(Duration::MAX, |until| until.since(gate.now()))
+                    .min(settings.max_tunnel_age),
+                identity: passage.headers,
+                origin,
+                body,
+            }))
+        }
+    }
+}
+
+/// Also gives the body, if the gate needed it read.
+async fn decide(gate: &Gate, forwarded_host: Option<&str>, session: &mut Session, id: &str) -> (Decision, Bytes) {
+    let request = view(session.req_header(), id);
+    let sound = headers::check(session).and_then(|()| gate.check_forwarded_host(&request, forwarded_host));
+    let plan = match sound {
+        Ok(()) => gate.plan(&request),
+        Err(refusal) => {
+            session.set_keepalive(None);
+            return (Decision::new(None, Err(refusal)), Bytes::new());
+        }
+    };
+    let body = match &plan {
+        Plan::Search(route, search) => match body::read(session, *search).await {
+            Ok(body) => body,
+            Err(refusal) => return (Decision::new(Some(route.clone()), Err(refusal)), Bytes::new()),
+        },
+        Plan::Decided(_) | Plan::Verify(..) => Bytes::new(),
+    };
+    (gate.decide(plan, &view(session.req_header(), id), &body).await, body)
+}
+
+/// Answers another gateway's question about a request.
+async fn check(
+    gate: &Gate,
+    dialect: Dialect,
+    trusted: bool,
+    head: &RequestHeader,
+    exchange: &mut Exchange,
+) -> Response<Bytes> {
+    let id = exchange.id.clone();
+    let asking = view(head, &id);
+    let original = if trusted {
+        dialect.original(&asking)
+    } else {
+        Err(malformed("the gateway that asks is not among `trusted_proxies`"))
+    };
+    let request = match &original {
+        Ok(Original { method, host, target }) => {
+            Request { method, host: host.as_deref(), target, has_body: false, ..asking }
+        }
+        Err(_) => asking,
+    };
+    exchange.method = Some(request.method.clone());
+    if trusted && dialect == Dialect::Nginx && asking.path() == REFUSAL_PATH {
+        exchange.counted = false;
+        let refusal = forward_auth::handed_back(&head.headers);
+        let refusal = refusal.unwrap_or_else(|| {
+            Refusal::new(Code::RequestMalformed, "the web server refused the request").with_status(403)
+        });
+        return gate.refusal_reply(&refusal, gate.route(&request).ok().map(Arc::as_ref), &request);
+    }
+    let sound = original.as_ref().map_err(Refusal::clone).and_then(|_| dialect.refuse_forgeries(gate, &head.headers));
+    let decision = match sound.and_then(|()| gate.plan_for_application(&request)) {
+        Ok(plan) => gate.decide(plan, &request, b"").await,
+        Err(refusal) => Decision::new(None, Err(refusal)),
+    };
+    let refusal = match exchange.record(decision) {
+        Outcome::Forward(passage) => return dialect.allow(gate, &request, &passage.headers),
+        Outcome::Refuse(refusal) => refusal,
+        // A reply of 200 would be taken for a yes.
+        Outcome::Reply(_) => malformed("the gateway's own endpoints are not to be asked about"),
+    };
+    dialect.deny(gate.refusal_reply(&refusal, exchange.route.as_deref(), &request), &refusal)
+}
+
+pub(super) fn view<'a>(request: &'a RequestHeader, id: &'a str) -> Request<'a> {
+    // Not `uri.path()`, which is `/` for targets such as `admin/x` that go upstream as they are.
+    let target = std::str::from_utf8(request.raw_path()).unwrap_or_default();
+    Request {
+        id,
+        method: &request.method,
+        host: headers::host(request),
+        target,
+        headers: &request.headers,
+        has_body: true,
+    }
+}

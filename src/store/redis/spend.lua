@@ -1,0 +1,64 @@
+-- Spends one nonce, or with no record's key only reports the shard's state. Format 1.
+--
+-- KEYS: the shard's marker; the nonce's record.
+-- ARGV: the caller's time; the epoch and count that it last saw; then for a spend, the nonce's
+--       epoch (empty for an application's), the presentation's date, how old a presentation may be,
+--       and how long to keep the record.
+-- Gives the verdict, the epoch and the count.
+local marker, record = KEYS[1], KEYS[2]
+local now, seen_epoch, seen_count = tonumber(ARGV[1]), ARGV[2], tonumber(ARGV[3])
+
+local function info(section, pattern)
+  return (assert(string.match(redis.call('INFO', section), pattern), 'INFO ' .. section .. ' lacks a field'))
+end
+
+-- No one sign shows every loss. A restart changes run_id, a failover master_replid, an eviction
+-- evicted_keys; a flush takes the marker; and any return to an earlier state lowers the count.
+local role, replid = string.match(redis.call('INFO', 'replication'), 'role:(%a+).-master_replid:(%x+)')
+if role ~= 'master' then
+  return redis.error_reply('READONLY the server is a replica')
+end
+local history = info('server', 'run_id:(%x+)') .. ' ' .. replid .. ' ' .. info('stats', 'evicted_keys:(%d+)')
+
+local state, fields = {}, redis.call('HGETALL', marker)
+for i = 1, #fields, 2 do
+  state[fields[i]] = fields[i + 1]
+end
+if state.history ~= history or (state.epoch == seen_epoch and tonumber(state.count) < seen_count) then
+  local time = redis.call('TIME')
+  local epoch = string.sub(redis.sha1hex(table.concat({ marker, history, time[1], time[2] }, ' ')), 1, 10)
+  -- By the later of two clocks, so that a replica that is behind cannot date the loss too early.
+  state = { epoch = epoch, count = 0, since = math.max(now, tonumber(time[1]), tonumber(state.since or 0)) }
+  redis.call('HSET', marker, 'history', history, 'epoch', epoch, 'count', 0, 'since', state.since)
+end
+
+local function verdict(word)
+  return { word, state.epoch, tonumber(state.count) }
+end
+if not record then
+  return verdict('ok')
+end
+
+local epoch, date, max_age = ARGV[4], tonumber(ARGV[5]), tonumber(ARGV[6])
+if redis.call('EXISTS', record) == 1 then
+  return verdict('replayed')
+end
+-- Our own nonce names its epoch, so no clock has a say. An application's has only its date.
+if (epoch ~= '' and epoch ~= state.epoch) or (epoch == '' and date <= tonumber(state.since)) then
+  return verdict('forgotten')
+end
+-- `age:N` is the latest date spent while presentations lived N seconds. If that limit has been
+-- raised since, those records may have run out while their presentations are acceptable again.
+for name, latest in pairs(state) do
+  local age = tonumber(string.match(name, '^age:(%d+)$') or max_age)
+  if age < max_age and date <= tonumber(latest) and date + age < now then
+    return verdict('forgotten')
+  end
+end
+
+redis.call('SET', record, '1', 'EX', ARGV[7])
+if date > tonumber(state['age:' .. ARGV[6]] or 0) then
+  redis.call('HSET', marker, 'age:' .. ARGV[6], ARGV[5])
+end
+state.count = redis.call('HINCRBY', marker, 'count', 1)
+return verdict('ok')
