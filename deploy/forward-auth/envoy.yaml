@@ -1,0 +1,93 @@
+# Envoy asks vpgate (`dialect: envoy`) about each request, then proxies it to the application.
+static_resources:
+  listeners:
+    - name: web
+      address:
+        socket_address: {address: 0.0.0.0, port_value: 8080}
+      filter_chains:
+        - filters:
+            - name: envoy.filters.network.http_connection_manager
+              typed_config:
+                "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
+                stat_prefix: web
+                # Envoy is the edge: it sets X-Forwarded-For, X-Forwarded-Proto and X-Request-Id itself.
+                use_remote_address: true
+                route_config:
+                  # vpgate and the application would take these for Envoy's word.
+                  request_headers_to_remove:
+                    - forwarded
+                    - x-forwarded-host
+                    - x-forwarded-method
+                    - x-forwarded-uri
+                    - x-original-uri
+                  virtual_hosts:
+                    - name: application
+                      domains: ["*"]
+                      routes:
+                        # vpgate's own endpoints, which are open to all.
+                        - match: {prefix: /_vpgate/}
+                          route: {cluster: vpgate}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
+                        - match: {prefix: /}
+                          route: {cluster: application}
+                          # No shared cache may keep what was checked. This replaces the application's
+                          # value, and so must be as strict as that might have been.
+                          response_headers_to_add:
+                            - header: {key: cache-control, value: "private, no-store"}
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
+                          response_headers_to_remove: [cdn-cache-control, surrogate-control]
+                http_filters:
+                  - name: envoy.filters.http.ext_authz
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
+                      transport_api_version: V3
+                      failure_mode_allow: false
+                      status_on_error: {code: ServiceUnavailable}
+                      # All of them: vpgate can have only the forged headers removed that it sees.
+                      allowed_headers:
+                        patterns:
+                          - safe_regex: {regex: ".+"}
+                      http_service:
+                        path_prefix: /check
+                        server_uri:
+                          uri: http://127.0.0.1:4282
+                          cluster: vpgate
+                          # A key refresh can hold a check for 3 s.
+                          timeout: 10s
+                        authorization_response:
+                          allowed_upstream_headers:
+                            patterns:
+                              - exact: cookie
+                              - exact: authorization
+                              - exact: x-request-id
+                              - prefix: x-vp-
+                              # Every name under `headers` in your routes, in lower case. For one that
+                              # is missing here, the application would get the client's own value.
+                              - exact: remote-user
+                              - exact: remote-name
+                  - name: envoy.filters.http.router
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.filters.http.router.v3.Router
+
+  clusters:
+    - name: vpgate
+      connect_timeout: 1s
+      load_assignment:
+        cluster_name: vpgate
+        endpoints:
+          - lb_endpoints:
+              - endpoint:
+                  address:
+                    socket_address: {address: 127.0.0.1, port_value: 4282}
+    - name: application
+      connect_timeout: 5s
+      load_assignment:
+        cluster_name: application
+        endpoints:
+          - lb_endpoints:
+              - endpoint:
+                  address:
+                    socket_address: {address: 127.0.0.1, port_value: 3000}

@@ -1,0 +1,60 @@
+# Traefik asks vpgate (`dialect: traefik`) about each request, then proxies it to the application.
+# This is dynamic configuration, for the file provider.
+http:
+  routers:
+    # vpgate's own endpoints, which are open to all. The longer rule wins.
+    vpgate:
+      rule: PathPrefix(`/_vpgate/`)
+      middlewares: [vpgate-before]
+      service: vpgate
+    application:
+      rule: PathPrefix(`/`)
+      middlewares: [vpgate-before, vpgate-check, vpgate-after]
+      service: application
+
+  middlewares:
+    # An empty value removes a header. vpgate and the application would take these for Traefik's word.
+    vpgate-before:
+      headers:
+        customRequestHeaders:
+          Forwarded: ""
+          X-Original-URI: ""
+          X-Original-URL: ""
+          X-Request-Id: ""
+
+    # Do not set authRequestHeaders: vpgate can refuse only the forged headers that it sees.
+    vpgate-check:
+      forwardAuth:
+        address: http://127.0.0.1:4282/check
+        trustForwardHeader: false
+        preserveLocationHeader: true
+        authResponseHeadersRegex: ^X-Vp-
+        authResponseHeaders:
+          - Cookie
+          - Authorization
+          - X-Request-Id
+          # The names under `headers` in your routes.
+          - Remote-User
+          - Remote-Name
+
+    vpgate-after:
+      headers:
+        customRequestHeaders:
+          VP-Token: ""
+          VP-Session: ""
+        # No shared cache may keep what was checked. This replaces the application's value, and so
+        # must be as strict as that might have been.
+        customResponseHeaders:
+          Cache-Control: private, no-store
+          CDN-Cache-Control: ""
+          Surrogate-Control: ""
+
+  services:
+    vpgate:
+      loadBalancer:
+        servers:
+          - url: http://127.0.0.1:4282
+    application:
+      loadBalancer:
+        servers:
+          - url: http://127.0.0.1:3000

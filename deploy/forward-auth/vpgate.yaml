@@ -1,0 +1,29 @@
+# vpgate beside another gateway. The recipes in this folder copy the headers that these routes name.
+forward_auth:
+  listen: 127.0.0.1:4282
+  dialect: nginx # or traefik, caddy, envoy
+# A gateway that does not connect from loopback must be listed:
+# trusted_proxies: [10.0.0.0/8]
+
+client_id: my-client-id
+
+issuers:
+  proof:
+    preset: proof
+
+routes:
+  - path: /static
+    access: public
+  - path: /webhook
+    methods: [POST]
+    access: public
+  - path: /
+    claims: [given_name]
+    require:
+      age_equal_or_over.18: true
+  - path: /account
+    require:
+      age_equal_or_over.18: true
+    headers:
+      Remote-User: $holder
+      Remote-Name: {claim: family_name, optional: true}
