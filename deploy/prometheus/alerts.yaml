@@ -1,0 +1,137 @@
+# The scrape job's name must contain "vpgate". `critical` means that good requests are being refused.
+groups:
+  - name: vpgate
+    rules:
+      - alert: VpgateDown
+        expr: max by (job) (up{job=~".*vpgate.*"}) == 0 or absent(up{job=~".*vpgate.*"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "No replica of vpgate can be scraped {{ $labels.job }}"
+          action: >-
+            Read the last log lines: a fault in the configuration or a port in use ends the start. If vpgate runs,
+            check that Prometheus can reach admin_listen, which is on loopback by default.
+
+      - alert: VpgateReplicaDown
+        expr: up{job=~".*vpgate.*"} == 0 and on (job) max by (job) (up{job=~".*vpgate.*"}) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped"
+          action: Read its last log lines, and check whether it was killed for its memory limit.
+
+      - alert: VpgateStoreDown
+        expr: min by (job) (vpgate_store_up) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "A replica of {{ $labels.job }} cannot use Redis, so protected requests get 503"
+          action: >-
+            The log line "cannot use the store" has the cause. Mend Redis, the network or the password. vpgate
+            reconnects by itself; a new password needs a restart.
+
+      - alert: VpgateStoreFailing
+        expr: >-
+          sum by (job) (rate(vpgate_store_operations_total{outcome=~"error|full"}[5m]))
+          / sum by (job) (rate(vpgate_store_operations_total[5m])) > 0.05
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the spends of {{ $labels.job }} fail"
+          action: >-
+            See the outcome on the dashboard. For `full`, raise Redis's maxmemory or store_capacity. For `error`,
+            look for slow commands in Redis and loss on the network.
+
+      - alert: VpgateStoreLostRecords
+        expr: max by (job) (increase(vpgate_store_losses_total[10m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The Redis of {{ $labels.job }} may have lost records, so older nonces are refused"
+          action: >-
+            After a planned restart or failover, nothing: clients ask for a new nonce. Otherwise look for a crash,
+            a flush or evictions, and set maxmemory-policy to noeviction.
+
+      - alert: VpgateStoreNearlyFull
+        # The capacity is 0 with Redis.
+        expr: vpgate_store_records / (vpgate_store_capacity > 0) > 0.8
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The memory store of {{ $labels.instance }} is {{ $value | humanizePercentage }} full"
+          action: A full store refuses. Raise store_capacity and restart, shorten nonce_lifetime, or move to Redis.
+
+      - alert: VpgateKeysMissing
+        # A Proof preset holds no keys, and fetches none, for as long as its tokens bring certificates.
+        expr: >-
+          count by (job, issuer) (vpgate_jwks_keys == 0
+          and ignoring (outcome) rate(vpgate_jwks_refreshes_total{outcome="failure"}[5m]) > 0)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.job }} has no keys of {{ $labels.issuer }}, so tokens that need one get 503"
+          action: >-
+            The log line "cannot fetch the issuer's keys" has the cause. Check the issuer, jwks_url, egress rules,
+            HTTPS_PROXY and ca_file. A jwks_file can stand in meanwhile.
+
+      - alert: VpgateKeysStale
+        # The timestamp is 0 until the first fetch. Old keys are in order if `refresh` is long and nothing fails.
+        expr: >-
+          max by (job, issuer) (time() - (vpgate_jwks_last_success_timestamp_seconds > 0) > 3600
+          and ignoring (outcome) rate(vpgate_jwks_refreshes_total{outcome="failure"}[5m]) > 0)
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} last fetched the keys of {{ $labels.issuer }} {{ $value | humanizeDuration }} ago"
+          action: >-
+            Mend the fetch before max_key_age runs out; the log line "cannot fetch the issuer's keys" has the cause.
+            Do not restart: that drops the keys that still work.
+
+      - alert: VpgateIssuerRefused
+        # Anyone can send such tokens, so this does not page.
+        expr: >-
+          sum by (job, issuer) (rate(vpgate_verifications_total{issuer!="none",
+          code=~"key_unknown|certificate_invalid|signature_invalid|status_unavailable"}[10m]))
+          / (sum by (job, issuer) (rate(vpgate_verifications_total[10m])) > 0.05) > 0.5
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} cannot trust {{ $value | humanizePercentage }} of the tokens of {{ $labels.issuer }}"
+          action: >-
+            Run `vpgate verify` on a fresh token of your own. If it is refused, the issuer has changed its keys,
+            certificates or status list: update its entry. If it passes, the tokens are probably forged.
+
+      - alert: VpgateVerificationSlow
+        expr: >-
+          histogram_quantile(0.99, sum by (job, le)
+          (rate(vpgate_verification_duration_seconds_bucket{outcome="accepted"}[5m]))) > 0.1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The 99th percentile of verification in {{ $labels.job }} is {{ $value | humanizeDuration }}"
+          action: Compare the store's latency on the dashboard. If that is low, look for CPU throttling and add replicas.
+
+      - alert: VpgateUpstreamFailing
+        expr: >-
+          sum by (job, route) (rate(vpgate_requests_total{status=~"502|504"}[5m]))
+          / sum by (job, route) (rate(vpgate_upstream_duration_seconds_count[5m])) > 0.05
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of what {{ $labels.job }} forwards on {{ $labels.route }} gets 502 or 504"
+          action: Check the application. For 502, also check `upstream` and ca_file; for 504, upstream_timeout.
+
+      - alert: VpgateReloadFailed
+        expr: min by (job) (vpgate_config_last_reload_successful) == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} runs on its old configuration, because the new one has a fault"
+          action: Mend what the log line "cannot reload the configuration" lists, before any restart, which may fail.
+
+      - alert: VpgateRestartRequired
+        expr: max by (job) (vpgate_config_restart_required) == 1
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "A change to {{ $labels.job }} waits for a restart"
+          action: Restart the replicas one at a time. The log line "only after a restart" names the keys.

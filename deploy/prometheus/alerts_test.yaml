@@ -1,0 +1,192 @@
+# promtool test rules alerts_test.yaml
+# Each test lists every alert that fires, so the series beside the faulty one must stay quiet.
+rule_files: [alerts.yaml]
+evaluation_interval: 1m
+tests:
+  - name: one job has no replica left; the other has one, which is not yet overdue
+    interval: 1m
+    input_series:
+      - {series: 'up{job="a/vpgate", instance="1"}', values: 0x60}
+      - {series: 'up{job="b/vpgate", instance="1"}', values: 0x60}
+      - {series: 'up{job="b/vpgate", instance="2"}', values: 1x60}
+    promql_expr_test:
+      - expr: &firing sum without (alertstate) (ALERTS{alertstate="firing"})
+        eval_time: 3m
+        exp_samples:
+          - {labels: '{alertname="VpgateDown", severity="critical", job="a/vpgate"}', value: 1}
+
+  - name: there is no target at all
+    interval: 1m
+    input_series:
+      - {series: 'up{job="other"}', values: 1x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 3m
+        exp_samples:
+          - {labels: '{alertname="VpgateDown", severity="critical"}', value: 1}
+
+  - name: one replica of two is down
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate", instance="1"}', values: 0x60}
+      - {series: 'up{job="vpgate", instance="2"}', values: 1x60}
+      - {series: 'up{job="other", instance="1"}', values: 0x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 6m
+        exp_samples:
+          - {labels: '{alertname="VpgateReplicaDown", severity="warning", job="vpgate", instance="1"}', value: 1}
+
+  - name: an outage fires, and a failover does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_store_up{job="a"}', values: 1 0x60}
+      - {series: 'vpgate_store_up{job="b"}', values: 1 1 1 0 1x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 3m
+        exp_samples:
+          - {labels: '{alertname="VpgateStoreDown", severity="critical", job="a"}', value: 1}
+
+  - name: a full store fires, and replays do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_store_operations_total{job="a", outcome="ok"}', values: 0+90x60}
+      - {series: 'vpgate_store_operations_total{job="a", outcome="full"}', values: 0+10x60}
+      - {series: 'vpgate_store_operations_total{job="b", outcome="replayed"}', values: 0+90x60}
+      - {series: 'vpgate_store_operations_total{job="b", outcome="error"}', values: 0x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{alertname="VpgateStoreFailing", severity="critical", job="a"}', value: 1}
+
+  - name: a recent loss fires, and an old one does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_store_losses_total{job="a"}', values: 0x15 1x45}
+      - {series: 'vpgate_store_losses_total{job="b"}', values: 0 1x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="VpgateStoreLostRecords", severity="warning", job="a"}', value: 1}
+
+  - name: nine tenths fire; a half and Redis do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_store_records{job="a"}', values: 90x60}
+      - {series: 'vpgate_store_capacity{job="a"}', values: 100x60}
+      - {series: 'vpgate_store_records{job="b"}', values: 50x60}
+      - {series: 'vpgate_store_capacity{job="b"}', values: 100x60}
+      - {series: 'vpgate_store_records{job="redis"}', values: 0x60}
+      - {series: 'vpgate_store_capacity{job="redis"}', values: 0x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 6m
+        exp_samples:
+          - {labels: '{alertname="VpgateStoreNearlyFull", severity="warning", job="a"}', value: 1}
+
+  - name: an issuer that never answered fires, and a preset that never fetched does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_jwks_keys{issuer="acme"}', values: 0x90}
+      - {series: 'vpgate_jwks_last_success_timestamp_seconds{issuer="acme"}', values: 0x90}
+      - {series: 'vpgate_jwks_refreshes_total{issuer="acme", outcome="failure"}', values: 0+4x90}
+      - {series: 'vpgate_jwks_keys{issuer="proof"}', values: 0x90}
+      - {series: 'vpgate_jwks_last_success_timestamp_seconds{issuer="proof"}', values: 0x90}
+      - {series: 'vpgate_jwks_refreshes_total{issuer="proof", outcome="failure"}', values: 0x90}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 80m
+        exp_samples:
+          - {labels: '{alertname="VpgateKeysMissing", severity="critical", issuer="acme"}', value: 1}
+
+  - name: old keys fire only while fetches fail
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_jwks_keys{issuer="acme"}', values: 2x90}
+      - {series: 'vpgate_jwks_last_success_timestamp_seconds{issuer="acme"}', values: 1x90}
+      - {series: 'vpgate_jwks_refreshes_total{issuer="acme", outcome="failure"}', values: 0+4x90}
+      - {series: 'vpgate_jwks_keys{issuer="daily"}', values: 2x90}
+      - {series: 'vpgate_jwks_last_success_timestamp_seconds{issuer="daily"}', values: 1x90}
+      - {series: 'vpgate_jwks_refreshes_total{issuer="daily", outcome="failure"}', values: 0x90}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 80m
+        exp_samples:
+          - {labels: '{alertname="VpgateKeysStale", severity="warning", issuer="acme"}', value: 1}
+
+  - name: unknown keys fire; a trickle and unmet conditions do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_verifications_total{issuer="acme", code="key_unknown"}', values: 0+30x60}
+      - {series: 'vpgate_verifications_total{issuer="acme", code="ok"}', values: 0+10x60}
+      - {series: 'vpgate_verifications_total{issuer="quiet", code="signature_invalid"}', values: 0+1x60}
+      - {series: 'vpgate_verifications_total{issuer="proof", code="claim_mismatch"}', values: 0+30x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{alertname="VpgateIssuerRefused", severity="warning", issuer="acme"}', value: 1}
+
+  - name: a tenth over 100 ms fires
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_verification_duration_seconds_bucket{job="a", outcome="accepted", le="0.1"}', values: 0+90x60}
+      - {series: 'vpgate_verification_duration_seconds_bucket{job="a", outcome="accepted", le="0.25"}', values: 0+100x60}
+      - {series: 'vpgate_verification_duration_seconds_bucket{job="a", outcome="accepted", le="+Inf"}', values: 0+100x60}
+      - {series: 'vpgate_verification_duration_seconds_bucket{job="b", outcome="accepted", le="0.1"}', values: 0+100x60}
+      - {series: 'vpgate_verification_duration_seconds_bucket{job="b", outcome="accepted", le="0.25"}', values: 0+100x60}
+      - {series: 'vpgate_verification_duration_seconds_bucket{job="b", outcome="accepted", le="+Inf"}', values: 0+100x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="VpgateVerificationSlow", severity="warning", job="a"}', value: 1}
+
+  - name: 502 fires, and the application's 500 does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_requests_total{route="a", status="502"}', values: 0+10x60}
+      - {series: 'vpgate_upstream_duration_seconds_count{route="a"}', values: 0+100x60}
+      - {series: 'vpgate_requests_total{route="b", status="500"}', values: 0+10x60}
+      - {series: 'vpgate_upstream_duration_seconds_count{route="b"}', values: 0+100x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{alertname="VpgateUpstreamFailing", severity="critical", route="a"}', value: 1}
+
+  - name: a lasting fault fires, and a mended one does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_config_last_reload_successful{job="a"}', values: 0x60}
+      - {series: 'vpgate_config_last_reload_successful{job="b"}', values: 0 0 1x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 6m
+        exp_samples:
+          - {labels: '{alertname="VpgateReloadFailed", severity="warning", job="a"}', value: 1}
+
+  - name: a change that waits fires
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_config_restart_required{job="a"}', values: 1x60}
+      - {series: 'vpgate_config_restart_required{job="b"}', values: 0x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 31m
+        exp_samples:
+          - {labels: '{alertname="VpgateRestartRequired", severity="warning", job="a"}', value: 1}

@@ -1,0 +1,99 @@
+"""The dashboard and the alerts, against a real Prometheus."""
+
+import http.server
+import json
+import re
+from urllib.parse import urlencode
+
+import yaml
+
+from harness import ROOT, eventually, free_port, request, run
+
+ALERTS = ROOT / "deploy/prometheus/alerts.yaml"
+ALERT_TESTS = ROOT / "deploy/prometheus/alerts_test.yaml"
+RULES = [rule for group in yaml.safe_load(ALERTS.read_text())["groups"] for rule in group["rules"]]
+PANELS = json.loads((ROOT / "deploy/grafana/vpgate.json").read_text())["panels"]
+
+
+def test_each_alert_says_what_to_do_and_passes_its_unit_test():
+    run("promtool", "check", "rules", ALERTS)
+    run("promtool", "test", "rules", ALERT_TESTS)
+    assert all(rule["annotations"]["action"] for rule in RULES)
+    assert set(re.findall(r'alertname="(\w+)"', ALERT_TESTS.read_text())) == {rule["alert"] for rule in RULES}
+
+
+def test_panels_have_ids_and_places_of_their_own():
+    assert len({panel["id"] for panel in PANELS}) == len(PANELS)
+    assert len({(panel["gridPos"]["x"], panel["gridPos"]["y"]) for panel in PANELS}) == len(PANELS)
+
+
+def start_gateway(stage):
+    """Gives its port and its admin port."""
+
+    class Keys(http.server.SimpleHTTPRequestHandler):
+        def translate_path(self, _):
+            return str(stage.folder / "issuer/jwks.json")
+
+    port, keys, (application, _) = free_port(), stage.serve(Keys), stage.application()
+    return port, stage.gateway(f"""
+listen: 127.0.0.1:{port}
+upstream: http://127.0.0.1:{application}
+issuers:
+  test:
+    iss: https://test-issuer.vpgate.example
+    vct: [https://test-issuer.vpgate.example/sample]
+    jwks_url: http://127.0.0.1:{keys}/jwks
+  proof:
+    preset: proof
+    jwks_url: http://127.0.0.1:{keys}/jwks
+""")
+
+
+def start_prometheus(stage, admin):
+    """Gives a function that asks its API."""
+    port = free_port()
+    config = {
+        "global": {"scrape_interval": "1s", "evaluation_interval": "1s"},
+        "rule_files": [str(ALERTS)],
+        "scrape_configs": [{"job_name": "vpgate", "static_configs": [{"targets": [f"127.0.0.1:{admin}"]}]}],
+    }
+    stage.start(
+        "prometheus",
+        f"--config.file={stage.write('prometheus.yaml', json.dumps(config))}",
+        f"--storage.tsdb.path={stage.folder / 'data'}",
+        f"--web.listen-address=127.0.0.1:{port}",
+        port=port,
+    )
+    eventually("Prometheus", lambda: request(port, "/-/ready").status == 200)
+
+    def ask(endpoint, **parameters):
+        reply = request(port, f"/api/v1/{endpoint}?{urlencode(parameters)}")
+        assert reply.status == 200, f"{parameters}: {reply.text}"
+        return reply.json()["data"]
+
+    return ask
+
+
+def test_every_query_finds_data_and_a_healthy_gateway_raises_no_alert(stage):
+    port, admin = start_gateway(stage)
+    ask = start_prometheus(stage, admin)
+
+    def has_data(query):
+        query = query.replace("$job", "vpgate").replace("$__rate_interval", "5m")
+        return any(series["value"][1] != "NaN" for series in ask("query", query=query)["result"])
+
+    # A rate counts only what follows the first scrape.
+    eventually("the first scrape", lambda: has_data("vpgate_build_info"))
+    token = stage.present(request(port).json()["nonce"])
+    assert [request(port, headers={"VP-Token": token}).status for _ in range(2)] == [200, 401]
+
+    for panel in PANELS:
+        for target in panel["targets"]:
+            eventually(f"data in {panel['title']}: {target['expr']}", lambda target=target: has_data(target["expr"]))
+    for rule in RULES:
+        assert ask("query", query=rule["expr"])["result"] == [], rule["alert"]
+        # The unit tests make up their series, so only this shows a misspelt name or label.
+        for selector in re.findall(r"\b(?:vpgate_\w+|up\b)(?:\{[^}]*\})?", rule["expr"]):
+            assert has_data(selector), f"{rule['alert']}: {selector}"
+    eventually("the rules to run", lambda: {rule["health"] for rule in ask("rules")["groups"][0]["rules"]} == {"ok"})
+    run("promtool", "check", "metrics", input=request(admin, "/metrics").text)
