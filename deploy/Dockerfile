@@ -1,0 +1,20 @@
+# From the top of the repository: docker build -f deploy/Dockerfile -t vpgate .
+FROM rust:1.95-bookworm AS build
+RUN apt-get update && apt-get install -y --no-install-recommends cmake
+WORKDIR /source
+COPY . .
+RUN cargo build --locked --release
+# The image holds the binary, the libraries that it loads, the CA bundle and the licence.
+RUN install -D target/release/vpgate /image/usr/bin/vpgate \
+    && install -D -m 644 LICENSE /image/usr/share/doc/vpgate/LICENSE \
+    && install -d -m 1777 /image/tmp \
+    && ldd target/release/vpgate | grep -o '/[^ ]*' \
+    | xargs cp --dereference --parents -t /image /etc/ssl/certs/ca-certificates.crt
+
+FROM scratch
+COPY --from=build /image /
+# A number, so that Kubernetes can check runAsNonRoot.
+USER 65532:65532
+EXPOSE 4280 4281
+ENTRYPOINT ["/usr/bin/vpgate"]
+CMD ["run", "-c", "/etc/vpgate/vpgate.yaml"]
