@@ -1,0 +1,81 @@
+{{- $config := .Values.config }}
+{{- $shared := regexMatch "^rediss?(\\+(sentinel|cluster))?://" (default "" $config.store) }}
+{{- if and (gt (int .Values.replicaCount) 1) (not $shared) }}
+{{- fail "more than one replica needs a Redis store: set config.store to a URL such as redis://:${REDIS_PASSWORD}@HOST" }}
+{{- end }}
+{{- if and $shared (not $config.secret_file) }}
+{{- fail "a Redis store needs config.secret_file and existingSecret" }}
+{{- end }}
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: {{ include "vpgate.name" . }}
+  labels: {{ include "vpgate.labels" . }}
+spec:
+  replicas: {{ int .Values.replicaCount }}
+  strategy:
+    {{- if $shared }}
+    type: RollingUpdate
+    rollingUpdate: {maxUnavailable: 0}
+    {{- else }}
+    # Two pods with memory stores would not know what the other has spent.
+    type: Recreate
+    {{- end }}
+  selector:
+    matchLabels: {{ include "vpgate.labels" . }}
+  template:
+    metadata:
+      labels: {{ include "vpgate.labels" . }}
+      annotations:
+        # vpgate reloads by itself. Only the keys that need a restart roll the pods.
+        checksum/restart: {{ list (pick $config "store" "store_capacity" "threads" "forward_auth") (empty $config.tls) (empty $config.upstream) | toJson | sha256sum | quote }}
+    spec:
+      automountServiceAccountToken: false
+      imagePullSecrets: {{ toJson .Values.imagePullSecrets }}
+      terminationGracePeriodSeconds: {{ int .Values.terminationGracePeriodSeconds }}
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65532
+        runAsGroup: 65532
+        fsGroup: 65532
+        seccompProfile: {type: RuntimeDefault}
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {{ include "vpgate.labels" . }}
+      containers:
+        - name: vpgate
+          image: "{{ .Values.image.repository }}:{{ default .Chart.AppVersion .Values.image.tag }}"
+          env: {{ toJson .Values.env }}
+          ports:
+            - {name: http, containerPort: 4280}
+            - {name: admin, containerPort: 4281}
+            {{- if $config.forward_auth }}
+            - {name: forward-auth, containerPort: 4282}
+            {{- end }}
+          livenessProbe:
+            httpGet: {path: /healthz, port: admin}
+            timeoutSeconds: 3
+          readinessProbe:
+            httpGet: {path: /readyz, port: admin}
+            periodSeconds: 2
+            timeoutSeconds: 2
+          resources: {{ toJson .Values.resources }}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            # No subPath: Kubernetes never updates such a mount.
+            - {name: config, mountPath: /etc/vpgate, readOnly: true}
+      volumes:
+        - name: config
+          projected:
+            defaultMode: 0440
+            sources:
+              - configMap: {name: {{ include "vpgate.name" . }}}
+              {{- with .Values.existingSecret }}
+              - secret: {name: {{ quote . }}}
+              {{- end }}
