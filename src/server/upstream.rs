@@ -142,3 +142,25 @@ impl Upstream {
         self.resolved.store(addresses.map(resolved));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_name_is_resolved_again_while_its_last_answer_serves() {
+        let upstream =
+            Arc::new(Upstream::new(Address::Tcp { host: "localhost".into(), port: 2, tls: false }, &Roots::default()));
+        let addresses = vec!["127.0.0.1:1".parse().unwrap()];
+        let at = Instant::now().checked_sub(RESOLVE_AGAIN * 2).unwrap();
+        upstream.resolved.store(Some(Arc::new(Resolved { addresses, at, renewing: AtomicBool::new(false) })));
+        let port = async || upstream.peer(Duration::ZERO).await.unwrap()._address.as_inet().unwrap().port();
+        assert_eq!(port().await, 1);
+        let renewed = async {
+            while port().await != 2 {
+                tokio::task::yield_now().await;
+            }
+        };
+        tokio::time::timeout(Duration::from_secs(30), renewed).await.unwrap();
+    }
+}

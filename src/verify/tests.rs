@@ -226,7 +226,7 @@ fn the_text_is_checked() {
             .ends_with("a signature that has base64 padding (=), which base64url leaves out")
     );
     assert_eq!(after(|token| token + "~"), "key_binding_missing: the presentation has no key-binding JWT");
-assert_eq!(after(|token| token.replacen('~', "~ ", 1)), "disclosure_invalid: a disclosure is not base64url");
+    assert_eq!(after(|token| token.replacen('~', "~ ", 1)), "disclosure_invalid: a disclosure is not base64url");
     let unsigned = after(|token| format!("{}.~", token.split('~').next().unwrap().rsplit_once('.').unwrap().0));
     assert!(unsigned.starts_with("signature_invalid: the issuer's JWT has an empty signature (Proof withholds"));
     let repeated = after(|token| {

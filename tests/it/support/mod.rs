@@ -2,10 +2,12 @@
 
 mod client;
 mod process;
+mod redis;
 mod site;
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
@@ -16,6 +18,7 @@ use vpgate::wallet::{Presentation, TestIssuer};
 
 pub(crate) use self::client::{Reply, connect, raw, read_head, request};
 pub(crate) use self::process::{Process, vpgate};
+pub(crate) use self::redis::{PASSWORD, Redis};
 pub(crate) use self::site::{Site, certificate, respond};
 
 pub(crate) const CLIENT_ID: &str = "test-client";
@@ -92,10 +95,13 @@ impl Stage {
 
     /// A gateway in this process, on the stage's clock.
     pub(crate) async fn start(self, yaml: &str) -> World {
+        let path = self.configure(yaml);
+        self.start_from(&path).await
+    }
+
+    pub(crate) async fn start_from(self, path: &Path) -> World {
         let clock = self.clock.clone();
-        let gateway = Gateway::start(&self.configure(yaml), move || clock.now())
-            .await
-            .unwrap_or_else(|report| panic!("{report}"));
+        let gateway = Gateway::start(path, move || clock.now()).await.unwrap_or_else(|report| panic!("{report}"));
         World {
             stage: self,
             address: gateway.address(),
@@ -189,7 +195,13 @@ pub(crate) async fn eventually(what: &str, mut condition: impl AsyncFnMut() -> b
     panic!("waited in vain for {what}");
 }
 
-/// A loopback port that nothing listens on.
+/// A loopback port that nothing listens on. It lies below the range that the system hands out, so
+/// that no other test's socket takes it meanwhile.
 pub(crate) fn free_port() -> u16 {
-    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    static NEXT: AtomicU32 = AtomicU32::new(0);
+    let candidate = || (10_000 + (std::process::id() * 200 + NEXT.fetch_add(1, Ordering::SeqCst)) % 20_000) as u16;
+    std::iter::repeat_with(candidate)
+        .take(1000)
+        .find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok())
+        .unwrap()
 }

@@ -25,6 +25,10 @@ pub(crate) fn vpgate(dir: &Path, args: &[&str], stdin: &str) -> Output {
     Output { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
 
+pub(super) fn signal(process: u32, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+}
+
 fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vpgate"));
     command.env_clear().stderr(Stdio::piped());
@@ -75,7 +79,7 @@ impl Process {
     }
 
     pub(crate) fn signal(&self, name: &str) {
-        assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.id())]).status().unwrap().success());
+        signal(self.id(), name);
     }
 
     pub(crate) async fn exit_code(&self) -> Option<i32> {
