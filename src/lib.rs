@@ -45,6 +45,7 @@ mod fetch;
 mod gate;
 mod identity;
 mod jose;
+mod login;
 mod oid4vp;
 mod route;
 mod sdjwt;

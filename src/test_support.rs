@@ -9,10 +9,10 @@ use serde_json::Value;
 
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::config::{self, Use};
-use crate::jose::Object;
+use crate::jose::{DecryptionKey, Jwe, Object, base64url};
 use crate::oid4vp::ClaimPath;
 use crate::oid4vp::dcql::Query;
-use crate::sdjwt::{Challenge, Hash, Moment, SdJwt};
+use crate::sdjwt::{Challenge, Hash, Moment, SdJwt, check_validity};
 use crate::trust::Issuer;
 use crate::wallet::{TestIssuer, pki};
 use crate::{Verifier, app};
@@ -69,9 +69,9 @@ pub fn process_sd_jwt(
     let moment = Moment { now: Time::from_secs(now), leeway: defaults.leeway };
     let audiences = Vec::from_iter(binding.map(|(audience, _)| audience.to_owned()));
     let sd_jwt = SdJwt::parse(presentation)?;
-    let signed = Issuer::with_jwks("", &[], jwks)?.authenticate(&sd_jwt.jwt, moment.now)?;
+    let (signed, _) = Issuer::with_jwks("", &[], jwks)?.authenticate(&sd_jwt.jwt, moment.now)?;
     let disclosed = sd_jwt.disclose(signed, &Hash::ALL)?;
-    disclosed.check_validity(moment, None, &audiences)?;
+    check_validity(disclosed.claims(), moment, None, &audiences)?;
     let Some((_, nonce)) = binding else { return Ok(disclosed.claims().clone()) };
     match disclosed.bind(&Challenge { audiences: &audiences, moment, max_age: defaults.max_presentation_age })? {
         bound if bound.nonce == nonce => Ok(bound.claims),
@@ -87,4 +87,9 @@ pub fn dcql_select(path: Value, claims: &Object) -> Option<Vec<&Value>> {
 /// Whether processed payloads, each with its query id, satisfy a DCQL query.
 pub fn dcql_satisfied(query: Value, answers: &[(&str, &Object)]) -> Result<bool, Box<dyn Error>> {
     Ok(serde_json::from_value::<Query>(query)?.check(answers).is_ok())
+}
+
+/// The plaintext of a compact JWE, under the P-256 private key `d` of a JWK.
+pub fn decrypt(jwe: &str, d: &str) -> Result<Vec<u8>, Box<dyn Error>> {
+    Ok(Jwe::parse(jwe)?.decrypt(&DecryptionKey::from_scalar(&base64url::decode(d)?).ok_or("not a private key")?)?)
 }

@@ -129,5 +129,5 @@ fn snapshot(config: Config, shared: Shared, purpose: Use) -> Snapshot {
             None => {}
         }
     }
-    Snapshot { gate: Gate::new(config.gate, shared), settings: config.server, _tasks: tasks }
+    Snapshot { gate: Gate::new(config.gate, shared), pages: config.pages, settings: config.server, _tasks: tasks }
 }

@@ -55,10 +55,16 @@ codes! {
     PresentationFromFuture "presentation_from_future" 401 "Correct the wallet's clock and ask it again.",
     NonceInvalid "nonce_invalid" 401 "Ask the wallet again, with a fresh nonce.",
     NonceReplayed "nonce_replayed" 401 "Ask the wallet again, with a fresh nonce.",
+    SessionInvalid "session_invalid" 401 "Sign in again, or trade a new presentation for a session.",
     VctNotAccepted "vct_not_accepted" 403 "Present a credential of a type that this site asks for.",
     ClaimMissing "claim_missing" 403 "Disclose all that this site asks for.",
     ClaimMismatch "claim_mismatch" 403 "Only a credential that meets this site's conditions is admitted.",
     ClaimsTooLarge "claims_too_large" 403 "Tell the site's operator.",
+    LoginDeclined "login_declined" 403 "Sign in again, and agree to share the credential.",
+    LoginExpired "login_expired" 400 "Sign in again.",
+    LoginWrongBrowser "login_wrong_browser" 400 "Sign in again, in this browser.",
+    CookiesDisabled "cookies_disabled" 400 "Allow cookies for this site.",
+    LoginUnavailable "login_unavailable" 503 "Try again shortly.",
     RouteNotFound "route_not_found" 404 "Check the address.",
     MethodNotAllowed "method_not_allowed" 405 "Use a method from the Allow header.",
     TooLarge "too_large" 413 "Send less.",
@@ -70,9 +76,14 @@ codes! {
 }
 
 impl Code {
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|code| code.as_str() == name)
+    }
+
     /// Whether checking a token can end with this code.
     pub(crate) fn ends_a_verification(self) -> bool {
-        self != Self::TokenMissing && matches!(self.status(), 401 | 403 | 413 | 503)
+        !matches!(self, Self::TokenMissing | Self::SessionInvalid | Self::LoginDeclined | Self::LoginUnavailable)
+            && matches!(self.status(), 401 | 403 | 413 | 503)
     }
 }
 

@@ -7,4 +7,5 @@ mod time;
 
 pub use code::Code;
 pub use refusal::Refusal;
+pub(crate) use refusal::Told;
 pub(crate) use time::{Clock, Time};

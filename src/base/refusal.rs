@@ -79,6 +79,29 @@ impl Refusal {
     }
 }
 
+/// What a client is told of a refusal, to carry from one request to the next. Format 1.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(crate) struct Told(String, u16, String, Option<String>);
+
+impl From<&Refusal> for Told {
+    fn from(refusal: &Refusal) -> Self {
+        Self(refusal.code.to_string(), refusal.status, refusal.reason.clone(), refusal.allow.clone())
+    }
+}
+
+impl Told {
+    pub(crate) fn into_refusal(self) -> Option<Refusal> {
+        let Self(code, status, reason, allow) = self;
+        (400..600).contains(&status).then_some(Refusal {
+            code: Code::from_name(&code)?,
+            status,
+            reason,
+            mismatch: None,
+            allow,
+        })
+    }
+}
+
 impl fmt::Debug for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.code, self.reason)

@@ -9,6 +9,8 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 pub(crate) struct Time(Duration);
 
 impl Time {
+    pub(crate) const MAX: Self = Self(Duration::MAX);
+
     pub(crate) const fn from_secs(seconds: u64) -> Self {
         Self(Duration::from_secs(seconds))
     }

@@ -1,5 +1,6 @@
 //! `vpgate check`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::{Failure, loaded, print};
@@ -17,5 +18,14 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let gate = loaded(config::load(&args.config, Use::Serve))?.gate;
     let (issuers, routes) = (gate.verifier.issuers().count(), gate.table.routes().len());
-    print(format_args!("{}: ok, with {issuers} issuer(s) and {routes} route(s)", args.config.display()))
+    print(format_args!("{}: ok, with {issuers} issuer(s) and {routes} route(s)", args.config.display()))?;
+    let mut registrations = BTreeSet::new();
+    for sign_in in gate.table.routes().iter().filter_map(|route| route.sign_in.as_ref()) {
+        let wallet = if sign_in.proof.is_some() { "Proof" } else { "the wallet, if it asks" };
+        registrations.insert(format!("Register this URL with {wallet}: {}", sign_in.answer_url()));
+        let bare_key = sign_in.signing.as_ref().filter(|signing| signing.x5c.is_empty());
+        registrations
+            .extend(bare_key.map(|signing| format!("Register this key with {wallet}: {}", signing.key.published())));
+    }
+    registrations.into_iter().try_for_each(print)
 }

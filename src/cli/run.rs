@@ -11,6 +11,7 @@ use super::{Failure, loaded, runtime, termination};
 use crate::app::{Gateway, Reloader};
 use crate::base::Clock;
 use crate::config::{self, Use};
+use crate::jose::json::object;
 use crate::telemetry::log::{self, Format};
 
 /// Serves until SIGTERM or SIGINT. Reloads on SIGHUP, and when a file changes.
@@ -73,12 +74,13 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 impl Args {
     fn into_tree(self) -> Value {
         let preset = self.preset.unwrap_or_default();
-        let members = [
+        let issuers = json!({&preset: {"preset": preset}});
+        object([
             ("upstream", json!(self.upstream)),
             ("client_id", json!(self.client_id)),
             ("listen", json!(self.listen)),
-            ("issuers", json!({&preset: {"preset": preset}})),
-        ];
-        members.into_iter().filter(|(_, value)| !value.is_null()).collect()
+            ("issuers", issuers),
+        ])
+        .into()
     }
 }

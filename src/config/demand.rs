@@ -21,7 +21,7 @@ use crate::verify::Verifier;
 pub(super) fn build(
     entry: &file::Route,
     file: &File,
-    verifier: &Verifier,
+    issuers: &[&Arc<Issuer>],
     client_id: &str,
     at: &At,
     reader: &mut Reader<'_>,
@@ -29,8 +29,7 @@ pub(super) fn build(
     if entry.access == Some(Access::Public) {
         refuse_demands(entry, at, reader);
     }
-    let issuers = issuers(entry, verifier, at, reader);
-    let vct = types(entry, &issuers, at, reader);
+    let vct = types(entry, issuers, at, reader);
     let rules = headers::build(entry, &at.key("headers"), reader);
     let mut audiences = match &entry.audiences {
         Some(audiences) => {
@@ -45,7 +44,7 @@ pub(super) fn build(
             reader.report.fault(&at.key("dcql"), "replaces `claims` and `require`; give one or the other")
         }
         Some(written) => dcql::build(written, &vct, &at.key("dcql"), reader),
-        None => Some(shorthand::build(entry, &rules, &issuers, vct, at, reader)),
+        None => Some(shorthand::build(entry, &rules, issuers, vct, at, reader)),
     }
     .unwrap_or_default();
     headers::check_credentials(&rules, &query, &at.key("headers"), reader);
@@ -69,7 +68,8 @@ pub(super) fn build(
         any_key: entry.dcql.is_none(),
         headers: rules,
         wallet: preset.map(|preset| Wallet {
-            authorization_endpoint: preset.authorization_endpoint(),
+            identifier: preset.wallet(),
+            authorization_endpoint: format!("{}/authorize", preset.wallet()),
             scope: scope.map(|scope| scope.name),
         }),
     }
@@ -92,7 +92,12 @@ fn refuse_demands(entry: &file::Route, at: &At, reader: &mut Reader<'_>) {
     }
 }
 
-fn issuers<'a>(entry: &file::Route, verifier: &'a Verifier, at: &At, reader: &mut Reader<'_>) -> Vec<&'a Arc<Issuer>> {
+pub(super) fn issuers<'a>(
+    entry: &file::Route,
+    verifier: &'a Verifier,
+    at: &At,
+    reader: &mut Reader<'_>,
+) -> Vec<&'a Arc<Issuer>> {
     let mut all: Vec<_> = verifier.issuers().collect();
     all.sort_by_key(|issuer| &issuer.name);
     // An issuer with a fault may be missing here, and has been reported.

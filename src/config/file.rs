@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::route::{Access, Encoding, NonceMode};
+use crate::route::{Access, Encoding, NonceMode, ResponseMode};
 use crate::server::Dialect;
 
 /// The configuration of vpgate. `${VAR}` reads the environment, and file names are relative to this file.
@@ -62,6 +62,14 @@ pub(super) struct File {
     /// How many spent nonces the memory store holds. Default: 2000000.
     #[schemars(range(min = 1))]
     pub(super) store_capacity: Option<usize>,
+    /// The origin that browsers use, such as https://shop.example. `login` needs it.
+    pub(super) public_url: Option<String>,
+    /// Signs people in with a wallet. With a Proof preset, {} is enough.
+    pub(super) login: Option<Login>,
+    /// Sessions exist only with `login` or this.
+    pub(super) session: Option<Session>,
+    /// How the gateway's own pages look.
+    pub(super) pages: Option<Pages>,
     /// Who may issue credentials, by a name for routes, logs and metrics. Required.
     pub(super) issuers: Option<BTreeMap<String, Issuer>>,
     /// What each path demands. Default: one protected route, /.
@@ -75,6 +83,55 @@ pub(super) struct KeyPair {
     pub(super) cert_file: Option<String>,
     /// A PEM private key.
     pub(super) key_file: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Login {
+    /// The wallet's URL, or a scheme such as openid4vp://. Default with a Proof preset: Proof's.
+    pub(super) authorization_endpoint: Option<String>,
+    /// How the wallet answers. Default: fragment for Proof, and otherwise direct_post.
+    pub(super) response_mode: Option<ResponseMode>,
+    /// In place of the route's DCQL query. Default for Proof: the scope that covers the route's claims.
+    pub(super) scope: Option<String>,
+    /// Signs the requests. The certificate is optional.
+    pub(super) signing: Option<KeyPair>,
+    /// Pushes the requests to the wallet (RFC 9126), so that they are not in the link.
+    pub(super) pushed: Option<Pushed>,
+    /// Attestations about this verifier, such as a registration certificate, sent as they stand.
+    #[schemars(length(min = 1))]
+    pub(super) verifier_info: Option<Vec<BTreeMap<String, Value>>>,
+    /// Adds a QR code for a wallet on another device. Default: false.
+    pub(super) cross_device: Option<bool>,
+    /// How long a sign-in may take. Default: 30m.
+    pub(super) timeout: Option<Span>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Pushed {
+    /// Where to push them. Default for Proof: Proof's.
+    pub(super) endpoint: Option<String>,
+    /// A file with the client's secret.
+    pub(super) client_secret_file: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Session {
+    /// How long one lasts, unless its credential expires sooner. Default: 8h.
+    pub(super) lifetime: Option<Span>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Pages {
+    /// The site's name.
+    pub(super) name: Option<String>,
+    /// A PNG, JPEG, WebP or SVG image of up to 100 KiB.
+    pub(super) logo_file: Option<String>,
+    /// A folder of templates that replace the built-in ones of the same name.
+    pub(super) templates_dir: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -195,6 +252,14 @@ pub(super) struct Route {
     pub(super) require: Option<BTreeMap<String, Value>>,
     /// Headers for the application, in place of X-Vp-Claim-*: each a claim, $user or $holder.
     pub(super) headers: Option<BTreeMap<String, Header>>,
+    /// In place of the top-level `public_url`.
+    pub(super) public_url: Option<String>,
+    /// In place of the top-level `login`.
+    pub(super) login: Option<Login>,
+    /// Whether a session opens it. Default: true, where sessions exist.
+    pub(super) session: Option<bool>,
+    /// Origins whose CORS preflights go to the application unchecked, and whose scripts may read refusals.
+    pub(super) cors_origins: Option<Vec<String>>,
     /// A whole DCQL query, in place of `claims` and `require`.
     pub(super) dcql: Option<BTreeMap<String, Value>>,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use url::{Origin, Url};
+use url::Url;
 
 use super::file::{self, File, PresetName, Status};
 use super::reader::Reader;
@@ -107,7 +107,7 @@ fn keys(entry: &file::Issuer, issuer: &Issuer, roots: &Arc<Roots>, at: &At, read
             .add_fault(&at.key("max_key_age"), "must be longer than `refresh`, or the keys lapse between two fetches");
     }
     let origins = entry.allow_origins.as_deref().unwrap_or_default();
-    let mut trusted = reader.each(&at.key("allow_origins"), origins, |reader, at, text| reader.check(at, origin(text)));
+    let mut trusted = reader.each(&at.key("allow_origins"), origins, |reader, at, text| reader.origin(at, text));
 
     let source = match (&entry.jwks_url, &entry.jwks_file, entry.metadata == Some(true)) {
         (None, Some(name), false) => {
@@ -135,11 +135,6 @@ fn keys(entry: &file::Issuer, issuer: &Issuer, roots: &Arc<Roots>, at: &At, read
     let fetcher = Fetcher { roots: roots.clone(), trusted };
     // Proof's real tokens bring their own chain, so its key set may never be needed.
     Some(Keys::Remote(Arc::new(RemoteKeys::new(source, fetcher, refresh, max_age, issuer.preset.is_some()))))
-}
-
-fn origin(text: &str) -> Result<Origin, &'static str> {
-    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/");
-    url.map(|url| url.origin()).ok_or("expected an origin without a path, such as https://keys.internal:8443")
 }
 
 /// Each key given replaces the preset's value, and leaves its others in force.

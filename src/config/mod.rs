@@ -6,6 +6,7 @@
 mod demand;
 mod file;
 mod issuers;
+mod login;
 mod reader;
 mod report;
 mod routes;
@@ -28,6 +29,7 @@ pub(crate) use self::serving::Fixed;
 pub(crate) use self::sources::Sources;
 use crate::fetch::Roots;
 use crate::identity::Asserter;
+use crate::login::Pages;
 use crate::secret::Ring;
 use crate::trust::x509::certificates_from_pem;
 use crate::verify::Verifier;
@@ -37,6 +39,7 @@ pub(crate) struct Config {
     pub(crate) fixed: Fixed,
     pub(crate) gate: gate::Settings,
     pub(crate) server: server::Settings,
+    pub(crate) pages: Pages,
     pub(crate) roots: Arc<Roots>,
 }
 
@@ -89,6 +92,11 @@ fn build(mut tree: Value, base: &Path, purpose: Use, report: &mut Report) -> Opt
         span("clock_leeway", &file.clock_leeway, Duration::ZERO..=Duration::from_hours(1)).unwrap_or(verifier.leeway);
     let nonce_lifetime = span("nonce_lifetime", &file.nonce_lifetime, second..=day).unwrap_or(Duration::from_mins(10));
 
+    let lifetime = file.session.as_ref().and_then(|session| session.lifetime.as_ref());
+    let session_lifetime = reader
+        .span(&at("session.lifetime"), lifetime, second..=Duration::from_hours(24 * 400))
+        .unwrap_or(Duration::from_hours(8));
+
     let client_id = match &file.client_id {
         Some(id) => reader.audience(&at("client_id"), id),
         None => reader.report.fault(&at("client_id"), "missing; it is what the `aud` of each presentation must equal"),
@@ -97,18 +105,29 @@ fn build(mut tree: Value, base: &Path, purpose: Use, report: &mut Report) -> Opt
     // Explaining a token needs no secret, and whoever does it may not be able to read them.
     let serves = purpose == Use::Serve;
     let ring = reader.parsed_file(&at("secret_file"), file.secret_file.as_deref().filter(|_| serves), Ring::parse);
-    let assertion = file.assertion.as_ref().and_then(|entry| {
+    let assertion = file.assertion.as_ref().filter(|_| serves).and_then(|entry| {
         reader.required_file(&at("assertion.key_file"), entry.key_file.as_deref(), Asserter::from_pem)
     });
-    let (table, upstreams) =
-        routes::build(&file, &verifier, &client_id, serves && file.forward_auth.is_none(), &mut reader);
+    let (table, upstreams) = routes::build(&file, &verifier, &client_id, &roots, serves, &mut reader);
+    let secure_cookies =
+        table.routes().iter().filter_map(|route| route.sign_in.as_ref()).all(|sign_in| sign_in.is_secure());
     let upstreams: Vec<_> =
         upstreams.into_iter().map(|address| Arc::new(server::Upstream::new(address, &roots))).collect();
 
     let config = Config {
         fixed: serving::fixed(&file, !upstreams.is_empty(), &mut reader),
-        gate: gate::Settings { verifier, table, client_id, nonce_lifetime, ring, assertion },
+        gate: gate::Settings {
+            verifier,
+            table,
+            client_id,
+            nonce_lifetime,
+            session_lifetime,
+            secure_cookies,
+            ring,
+            assertion,
+        },
         server: serving::settings(&file, upstreams, &mut reader),
+        pages: login::pages(file.pages.as_ref(), &mut reader)?,
         roots,
     };
     (!reader.report.has_faults()).then_some(config)

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use serde_json::Value;
-use url::Url;
+use url::{Origin, Url};
 
 use super::file::{Claim, Span};
 use super::report::{At, Report, suggest};
@@ -93,6 +93,17 @@ impl Reader<'_> {
             Ok(url) if url.scheme() == "https" || (url.scheme() == "http" && is_loopback(&url)) => Some(url),
             _ => self.report.fault(at, "expected an https URL, or an http one on loopback"),
         }
+    }
+
+    pub(super) fn origin(&mut self, at: &At, text: &str) -> Option<Origin> {
+        let url = Url::parse(text)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https") && url.path() == "/" && !text.contains('*'));
+        self.check(
+            at,
+            url.map(|url| url.origin())
+                .ok_or("expected an origin without a path or wildcard, such as https://app.example:8443"),
+        )
     }
 
     pub(super) fn audience(&mut self, at: &At, text: &str) -> Option<String> {

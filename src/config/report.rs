@@ -93,6 +93,10 @@ impl Report {
         let severity = if is_fault { "error" } else { "warning" };
         let place = if at.0.is_empty() { String::new() } else { format!("{}: ", at.0.escape_debug()) };
         let text = format!("{}{position}: {severity}: {place}{message}", self.origin);
+        // A top-level setting is read once for each route that inherits it.
+        if self.findings.iter().any(|other| other.text == text) {
+            return;
+        }
         self.findings.insert(
             self.findings.partition_point(|other| other.line <= line),
             Finding { is_fault, at: at.clone(), line, text },

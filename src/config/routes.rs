@@ -5,13 +5,14 @@ use std::sync::Arc;
 use http::Method;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use super::demand;
 use super::file::{self, File};
 use super::reader::Reader;
 use super::report::At;
+use super::{demand, login};
 use crate::base::text::list;
+use crate::fetch::Roots;
 use crate::oid4vp::dcql::CredentialQuery;
-use crate::route::{Access, OWN_PREFIX, Route, Table, normalise_host, path};
+use crate::route::{Access, Demand, NonceMode, OWN_PREFIX, Route, Table, normalise_host, path};
 use crate::server::Address;
 use crate::telemetry::NONE;
 use crate::verify::Verifier;
@@ -21,7 +22,8 @@ pub(super) fn build(
     file: &File,
     verifier: &Verifier,
     client_id: &str,
-    needs_upstream: bool,
+    roots: &Arc<Roots>,
+    serves: bool,
     reader: &mut Reader<'_>,
 ) -> (Table, Vec<Address>) {
     let (mut table, mut upstreams) = (Table::default(), Vec::new());
@@ -38,7 +40,11 @@ pub(super) fn build(
     if entries.is_empty() {
         reader.report.add_fault(&at, "must not be empty; without the key, all is one protected route");
     }
-    if needs_upstream && file.upstream.is_none() && entries.iter().any(|entry| entry.upstream.is_none()) {
+    if serves
+        && file.forward_auth.is_none()
+        && file.upstream.is_none()
+        && entries.iter().any(|entry| entry.upstream.is_none())
+    {
         reader.report.add_fault(
             &At::ROOT.key("upstream"),
             "missing; say where the application is, such as http://127.0.0.1:3000",
@@ -49,7 +55,15 @@ pub(super) fn build(
     for (index, entry) in entries.iter().enumerate() {
         let at = at.index(index);
         let access = entry.access.unwrap_or_default();
-        let demand = demand::build(entry, file, verifier, client_id, &at, reader);
+        let issuers = demand::issuers(entry, verifier, &at, reader);
+        let demand = demand::build(entry, file, &issuers, client_id, &at, reader);
+        let sessions = takes_sessions(entry, file, &demand, &at, reader);
+        let sign_in =
+            (sessions && serves).then(|| login::sign_in(entry, file, &demand, &issuers, roots, &at, reader)).flatten();
+        let origins = entry.cors_origins.as_deref().unwrap_or_default();
+        let cors_origins = reader.each(&at.key("cors_origins"), origins, |reader, at, text| {
+            Some(reader.origin(at, text)?.ascii_serialization())
+        });
         let upstream =
             entry.upstream.as_ref().map_or(default_upstream, |text| upstream(&at.key("upstream"), text, reader));
         let methods = reader.each(&at.key("methods"), entry.methods.as_deref().unwrap_or_default(), method);
@@ -69,6 +83,9 @@ pub(super) fn build(
             private: entry.private.unwrap_or(access != Access::Public),
             upstream,
             demand,
+            sessions,
+            sign_in: sign_in.map(Arc::new),
+            cors_origins,
         };
         if !reader.report.dropped_within(&at) && reader.check(&at, table.insert(route)).is_some() {
             placed.push(at);
@@ -79,6 +96,24 @@ pub(super) fn build(
         warn_of_form_overrides(route, &table, at, reader);
     }
     (table, upstreams)
+}
+
+fn takes_sessions(entry: &file::Route, file: &File, demand: &Demand, at: &At, reader: &mut Reader<'_>) -> bool {
+    let exist = file.login.is_some()
+        || file.session.is_some()
+        || file.routes.iter().flatten().any(|route| route.login.is_some());
+    let possible = entry.access != Some(Access::Public) && demand.nonce == NonceMode::Gateway;
+    let takes = exist && possible && entry.session != Some(false);
+    if !takes && entry.login.is_some() {
+        reader.report.add_fault(&at.key("login"), "gives a session, which this route does not take");
+    }
+    if !takes && entry.session == Some(true) {
+        reader.report.add_fault(
+            &at.key("session"),
+            "needs a protected route with the gateway's nonces, and a top-level `login` or `session`",
+        );
+    }
+    takes
 }
 
 /// The route's host, and its path as clients spell it.

@@ -13,7 +13,11 @@ pub(crate) struct Sources(BTreeMap<PathBuf, Option<[u8; 32]>>);
 
 impl Sources {
     pub(super) fn read(&mut self, path: &Path) -> Result<String, String> {
-        let content = text::read_file(path);
+        text::decode_file(path, &self.read_bytes(path)?)
+    }
+
+    pub(super) fn read_bytes(&mut self, path: &Path) -> Result<Vec<u8>, String> {
+        let content = text::read_bytes(path);
         // A pipe gives its content once.
         if path.is_file() || content.is_err() {
             self.0.insert(path.to_owned(), content.as_ref().ok().map(|content| Sha256::digest(content).into()));
@@ -24,7 +28,7 @@ impl Sources {
     /// The same files, as they are now.
     pub(crate) fn read_again(&self) -> Self {
         let mut now = Self::default();
-        self.0.keys().for_each(|path| drop(now.read(path)));
+        self.0.keys().for_each(|path| drop(now.read_bytes(path)));
         now
     }
 }

@@ -56,8 +56,10 @@ impl Fetcher {
             let mut url = url.clone();
             for _ in 0..=MAX_REDIRECTS {
                 let response = self.client(&url).await?.get(url.clone()).header(ACCEPT, accept).send().await?;
-                if !response.status().is_redirection() {
-                    return read(response, limit).await;
+                match response.status() {
+                    StatusCode::OK => return read(response, limit).await,
+                    status if !status.is_redirection() => return Err(Error::Status(status)),
+                    _ => {}
                 }
                 let location = response.headers().get(LOCATION).and_then(|location| location.to_str().ok());
                 url = location.and_then(|location| url.join(location).ok()).ok_or(Error::Redirects)?;
@@ -65,6 +67,17 @@ impl Fetcher {
             Err(Error::Redirects)
         };
         tokio::time::timeout(TIMEOUT, fetch).await.unwrap_or(Err(Error::Timeout))
+    }
+
+    /// Gives the status and the body, whatever the status. It follows no redirect.
+    pub(crate) async fn post_form(&self, url: &Url, form: String) -> Result<(StatusCode, Vec<u8>), Error> {
+        let post = async {
+            let request =
+                self.client(url).await?.post(url.clone()).header(CONTENT_TYPE, "application/x-www-form-urlencoded");
+            let response = request.body(form).send().await?;
+            Ok((response.status(), read(response, 64 << 10).await?.body))
+        };
+        tokio::time::timeout(TIMEOUT, post).await.unwrap_or(Err(Error::Timeout))
     }
 
     /// A client for this one URL, which connects to the very addresses that were checked.
@@ -100,9 +113,6 @@ async fn resolve(url: &Url) -> Result<Vec<SocketAddr>, Error> {
 }
 
 async fn read(mut response: reqwest::Response, limit: usize) -> Result<Document, Error> {
-    if response.status() != StatusCode::OK {
-        return Err(Error::Status(response.status()));
-    }
     let media_type = crate::base::text::media_type(response.headers().get(CONTENT_TYPE));
     let mut body = Vec::new();
     while let Some(chunk) = response.chunk().await? {

@@ -1,17 +1,22 @@
 //! From a token to an admission. The nonce is spent last, so a refusal costs its holder nothing.
 
-use super::{Gate, Request, Settings};
+use std::time::Instant;
+
+use super::{Audit, Gate, Request, Settings};
 use crate::base::{Refusal, Time};
 use crate::identity::{self, Admitted, Header};
 use crate::route::{NonceMode, Route};
 use crate::secret::nonce::{Issued, Purpose};
 use crate::store::Spend;
+use crate::telemetry::NONE;
 use crate::verify::{Credential, Expectation, Trace};
 
 #[derive(Clone, Copy)]
 pub(crate) enum NonceCheck<'a> {
-    /// As the route says, and then spend it.
-    Spend,
+    /// A request's nonce, ours or the application's as the route says. It is spent.
+    Request,
+    /// The one that this sign-in asked the wallet for. It is spent.
+    SignIn(&'a str),
     /// For explaining a token: compare it with this one, if given, and spend nothing.
     Compare(Option<&'a str>),
 }
@@ -22,6 +27,22 @@ pub(crate) struct Admission {
 }
 
 impl Gate {
+    /// [`Self::admit`], timed and counted.
+    pub(crate) async fn judge(
+        &self,
+        route: &Route,
+        request: &Request<'_>,
+        token: &str,
+        nonce: NonceCheck<'_>,
+    ) -> (Result<Admission, Refusal>, Audit) {
+        let (started, mut trace) = (Instant::now(), Trace::default());
+        let verdict = self.admit(route, request, token, nonce, &mut trace).await;
+        let took = started.elapsed();
+        let issuer = trace.issuer.as_ref().map_or(NONE, |issuer| &issuer.name);
+        self.shared.metrics.verified(&route.name, issuer, verdict.as_ref().err().map(Refusal::code), took);
+        (verdict, Audit { trace, took })
+    }
+
     pub(crate) async fn admit(
         &self,
         route: &Route,
@@ -30,22 +51,41 @@ impl Gate {
         nonce: NonceCheck<'_>,
         trace: &mut Trace,
     ) -> Result<Admission, Refusal> {
-        let demand = &route.demand;
-        let mut credentials = self.verify(route, token, trace).await?;
-        let mut issued = None;
+        let verify =
+            |expectation: &Expectation<'_>, trace: &mut Trace| self.settings.verifier.check(token, expectation, trace);
+        let credentials = self.with_fresh_keys(route, trace, verify).await?;
         // The verifier saw to it that all have the same nonce.
-        for credential in credentials.iter().take(1) {
-            match nonce {
-                NonceCheck::Spend if demand.nonce == NonceMode::Gateway => {
-                    issued = Some(self.ring().open_nonce(&credential.bound.nonce, Purpose::Request, self.now())?);
-                }
-                NonceCheck::Compare(Some(nonce)) => {
-                    trace.check("nonce", credential.check_nonce(nonce), |()| String::new())?
-                }
-                NonceCheck::Spend | NonceCheck::Compare(None) => {}
-            }
+        let signed = credentials.first().map(|credential| credential.nonce.clone()).unwrap_or_default();
+        if let NonceCheck::SignIn(expected) | NonceCheck::Compare(Some(expected)) = nonce {
+            trace.check(
+                "nonce",
+                credentials.iter().try_for_each(|credential| credential.check_nonce(expected)),
+                |()| String::new(),
+            )?;
         }
-        trace.check("route's policy", demand.check(&mut credentials), |()| String::new())?;
+        let purpose = match nonce {
+            NonceCheck::Request => (route.demand.nonce == NonceMode::Gateway).then_some(Purpose::Request),
+            NonceCheck::SignIn(_) => Some(Purpose::SignIn),
+            NonceCheck::Compare(_) => None,
+        };
+        let issued = purpose.map(|purpose| self.ring().open_nonce(&signed, purpose, self.now())).transpose()?;
+        let admission = self.authorise(route, request, credentials, trace).await?;
+        if !matches!(nonce, NonceCheck::Compare(_)) {
+            let dates = || admission.credentials.iter().map(|credential| credential.presented_at);
+            self.spend(&signed, issued, (dates().min().unwrap_or_default(), dates().max().unwrap_or_default())).await?;
+        }
+        Ok(admission)
+    }
+
+    /// What a presentation and a session alike must pass: the route's policy, and their status.
+    pub(super) async fn authorise(
+        &self,
+        route: &Route,
+        request: &Request<'_>,
+        mut credentials: Vec<Credential>,
+        trace: &mut Trace,
+    ) -> Result<Admission, Refusal> {
+        trace.check("route's policy", route.demand.check(&mut credentials), |()| String::new())?;
         let Settings { client_id, assertion, .. } = &self.settings;
         let admitted = Admitted {
             id: request.id,
@@ -55,43 +95,48 @@ impl Gate {
             now: self.now(),
             asserter: assertion.as_ref(),
         };
-        let headers = identity::headers(demand, &credentials, &admitted);
-        let headers = trace.check("headers", headers, |_| String::new())?;
+        let headers =
+            trace.check("headers", identity::headers(&route.demand, &credentials, &admitted), |_| String::new())?;
         trace.check("status", credentials.iter().try_for_each(Credential::check_status), |()| String::new())?;
-        if let NonceCheck::Spend = nonce {
-            self.spend(&credentials, issued).await?;
-        }
         Ok(Admission { credentials, headers })
     }
 
-    /// A token that fails for want of a key waits for one refresh, and is checked again.
-    async fn verify(&self, route: &Route, token: &str, trace: &mut Trace) -> Result<Vec<Credential>, Refusal> {
-        let check = |trace: &mut Trace| {
-            let expectation = Expectation {
-                issuers: route.demand.issuers.as_deref(),
-                audiences: &route.demand.audiences,
-                now: self.now(),
-            };
-            self.settings.verifier.check(token, &expectation, trace)
+    /// A check that fails for want of a key waits for one refresh, and runs again.
+    pub(super) async fn with_fresh_keys<T>(
+        &self,
+        route: &Route,
+        trace: &mut Trace,
+        check: impl Fn(&Expectation<'_>, &mut Trace) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        let expectation = || Expectation {
+            issuers: route.demand.issuers.as_deref(),
+            audiences: &route.demand.audiences,
+            now: self.now(),
         };
-        let verdict = check(trace);
+        let verdict = check(&expectation(), trace);
         let stale = trace.issuer.as_ref().filter(|_| trace.wants_fresh_keys).and_then(|issuer| issuer.remote_keys());
         let Some(keys) = stale else { return verdict };
         keys.refresh().await;
         trace.restart();
-        check(trace)
+        check(&expectation(), trace)
     }
 
-    async fn spend(&self, credentials: &[Credential], issued: Option<Issued>) -> Result<(), Refusal> {
+    /// Spends a nonce of ours that no wallet signed, such as a response code.
+    pub(crate) async fn spend_own(&self, nonce: &str, purpose: Purpose<'_>) -> Result<(), Refusal> {
+        let now = self.now();
+        self.spend(nonce, Some(self.ring().open_nonce(nonce, purpose, now)?), (now, now)).await
+    }
+
+    /// `dates` are those of the earliest and the latest presentation.
+    async fn spend(&self, nonce: &str, issued: Option<Issued>, dates: (Time, Time)) -> Result<(), Refusal> {
         let verifier = &self.settings.verifier;
-        let dates = || credentials.iter().map(|credential| credential.bound.presented_at);
         // A route with `nonce: app` would take the presentation even after our nonce has expired.
-        let presentable_until = dates().max().unwrap_or_default().plus(verifier.max_presentation_age);
-        let acceptable_until: Time = presentable_until.max(issued.map(|issued| issued.expires).unwrap_or_default());
+        let acceptable_until =
+            dates.1.plus(verifier.max_presentation_age).max(issued.map(|issued| issued.expires).unwrap_or_default());
         let spend = Spend {
-            nonce: credentials.first().map_or("", |credential| &credential.bound.nonce),
+            nonce,
             epoch: issued.map(|issued| issued.epoch),
-            presented_at: dates().min().unwrap_or_default(),
+            presented_at: dates.0,
             max_age: verifier.max_presentation_age,
             keep_until: acceptable_until.plus(verifier.leeway),
         };

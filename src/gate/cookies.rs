@@ -1,9 +1,12 @@
 //! The gateway's own cookies, which the application never sees.
 
-use http::header::COOKIE;
-use http::{HeaderMap, HeaderValue};
+use std::time::Duration;
 
-const PREFIX: &[u8] = b"vpgate_";
+use bytes::Bytes;
+use http::header::{COOKIE, SET_COOKIE};
+use http::{HeaderMap, HeaderValue, Response};
+
+const PREFIX: &str = "vpgate_";
 
 /// The request's other cookies, as one header. HTTP/2 may split them, and HTTP/1 must not.
 pub(crate) fn foreign(headers: &HeaderMap) -> Option<HeaderValue> {
@@ -23,5 +26,24 @@ fn pairs(headers: &HeaderMap) -> impl Iterator<Item = &[u8]> {
 }
 
 fn is_ours(pair: &[u8]) -> bool {
-    pair.strip_prefix(b"__Host-").unwrap_or(pair).starts_with(PREFIX)
+    pair.strip_prefix(b"__Host-").unwrap_or(pair).starts_with(PREFIX.as_bytes())
+}
+
+/// Our cookies, by their names without the prefix. Where the site is `secure` only `__Host-` ones
+/// count, because a sibling host or plain HTTP can plant any other.
+pub(crate) fn ours(headers: &HeaderMap, secure: bool) -> impl Iterator<Item = (&str, &str)> {
+    pairs(headers).filter_map(move |pair| {
+        let pair = pair.strip_prefix(b"__Host-").or((!secure).then_some(pair))?;
+        std::str::from_utf8(pair.strip_prefix(PREFIX.as_bytes())?).ok()?.split_once('=')
+    })
+}
+
+/// Sets one of ours. A life of zero clears it.
+pub(crate) fn set(response: &mut Response<Bytes>, name: &str, value: &str, life: Duration, secure: bool) {
+    let (host, flag) = if secure { ("__Host-", "; Secure") } else { ("", "") };
+    let cookie =
+        format!("{host}{PREFIX}{name}={value}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{flag}", life.as_secs());
+    if let Ok(cookie) = HeaderValue::try_from(cookie) {
+        response.headers_mut().append(SET_COOKIE, cookie);
+    }
 }

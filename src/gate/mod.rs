@@ -5,19 +5,22 @@
 mod admit;
 pub(crate) mod cookies;
 mod reply;
+mod request;
+pub(crate) mod session;
 pub(crate) mod token;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use http::{HeaderMap, Method, Response, StatusCode};
+use http::{Method, Response, StatusCode};
 
 pub(crate) use self::admit::{Admission, NonceCheck};
 pub(crate) use self::reply::respond;
+pub(crate) use self::request::Request;
 use self::token::Search;
 use crate::base::{Clock, Code, Refusal, Time};
-use crate::identity::{Asserter, Header, OwnedNames, fold_name};
+use crate::identity::{Asserter, Header, OwnedNames};
 use crate::route::{self, Access, Encoding, NonceMode, OWN_PREFIX, Route, Table};
 use crate::secret::Ring;
 use crate::store::Store;
@@ -36,6 +39,9 @@ pub(crate) struct Settings {
     pub(crate) table: Table,
     pub(crate) client_id: String,
     pub(crate) nonce_lifetime: Duration,
+    pub(crate) session_lifetime: Duration,
+    /// Whether every `public_url` is https.
+    pub(crate) secure_cookies: bool,
     /// From `secret_file`.
     pub(crate) ring: Option<Ring>,
     pub(crate) assertion: Option<Asserter>,
@@ -51,32 +57,21 @@ pub(crate) struct Shared {
     pub(crate) clock: Clock,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub(crate) id: &'a str,
-    pub(crate) method: &'a Method,
-    /// `Host` or `:authority`, as it came.
-    pub(crate) host: Option<&'a str>,
-    /// The path and query, as they came.
-    pub(crate) target: &'a str,
-    pub(crate) headers: &'a HeaderMap,
-    /// False where only the head is to be had, as in forward auth.
-    pub(crate) has_body: bool,
-}
-
 /// What can be settled before the body is read.
 pub(crate) enum Plan {
     Decided(Decision),
     Verify(Arc<Route>, String),
-    /// The token may be in the body, which the caller is to read.
-    Search(Arc<Route>, Search),
+    /// The token may be in the body, which the caller is to read. If not, a bad session says why.
+    Search(Arc<Route>, Search, Option<Refusal>),
 }
 
 pub(crate) struct Decision {
     pub(crate) route: Option<Arc<Route>>,
     pub(crate) outcome: Outcome,
-    /// Present if a token was checked.
+    /// Present if a token or a session was checked.
     pub(crate) audit: Option<Audit>,
+    /// For the log: a refusal that the outcome is not, as under `access: report`.
+    pub(crate) noted: Option<Refusal>,
 }
 
 pub(crate) enum Outcome {
@@ -92,8 +87,6 @@ pub(crate) struct Passage {
     pub(crate) headers: Vec<Header>,
     /// When what admitted it expires, which ends a WebSocket.
     pub(crate) until: Option<Time>,
-    /// What it would have been refused for, were its route not `access: report`.
-    pub(crate) reported: Option<Refusal>,
 }
 
 pub(crate) struct Audit {
@@ -105,6 +98,7 @@ impl Gate {
     pub(crate) fn new(settings: Settings, shared: Shared) -> Self {
         let metrics = &shared.metrics;
         metrics.declare_route(NONE);
+        metrics.declare_sessions(NONE, false, settings.table.routes().iter().any(|route| route.sign_in.is_some()));
         for route in settings.table.routes() {
             metrics.declare_route(&route.name);
             if route.access != Access::Public {
@@ -112,35 +106,53 @@ impl Gate {
                 let accepted = names.filter(|name| route.demand.issuers.as_ref().is_none_or(|all| all.contains(name)));
                 metrics.declare_verifications(&route.name, accepted.map(String::as_str));
             }
+            metrics.declare_sessions(&route.name, route.sessions, route.sign_in.is_some());
         }
         Self { owned_names: OwnedNames::new(&settings.table), settings, shared }
     }
 
-    pub(crate) fn plan(&self, request: &Request<'_>) -> Plan {
-        let plan = match request.path().strip_prefix(OWN_PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/'))
-        {
-            Some(endpoint) => {
-                self.serve(endpoint, request).map(|outcome| Plan::Decided(Decision::new(None, Ok(outcome))))
-            }
-            None => self.plan_for_application(request),
-        };
-        plan.unwrap_or_else(|refusal| Plan::Decided(Decision::new(None, Err(refusal))))
+    pub(crate) async fn plan(&self, request: &Request<'_>) -> Plan {
+        match request.path().strip_prefix(OWN_PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/')) {
+            Some(endpoint) => Plan::Decided(Decision::new(None, self.serve(endpoint, request))),
+            None => self.plan_for_application(request).await,
+        }
     }
 
-    /// The error is a refusal that no route has a say in.
-    pub(crate) fn plan_for_application(&self, request: &Request<'_>) -> Result<Plan, Refusal> {
-        let route = self.route(request)?.clone();
-        if route.access == Access::Public {
-            return Ok(Plan::Decided(Decision::new(Some(route), Ok(Outcome::Forward(Passage::default())))));
+    /// A token in the head outranks a session, which outranks a token in the body.
+    pub(crate) async fn plan_for_application(&self, request: &Request<'_>) -> Plan {
+        let unchecked = |route| Plan::Decided(Decision::new(Some(route), Ok(Outcome::Forward(Passage::default()))));
+        let route = match (self.preflight(request), self.route(request)) {
+            (Some(route), _) => return unchecked(route.clone()),
+            (None, Ok(route)) if route.access == Access::Public => return unchecked(route.clone()),
+            (None, Ok(route)) => route.clone(),
+            (None, Err(refusal)) => return Plan::Decided(Decision::new(None, Err(refusal))),
+        };
+        match token::in_head(request) {
+            Ok(Some(token)) => return Plan::Verify(route, token),
+            Ok(None) => {}
+            Err(refusal) => return Plan::Decided(Decision::on(route, Err(refusal))),
         }
-        Ok(match token::in_head(request) {
-            Ok(Some(token)) => Plan::Verify(route, token),
-            Ok(None) => match Search::plan(request, route.access == Access::Required) {
-                Ok(Some(search)) => Plan::Search(route, search),
-                without => Plan::Decided(Decision::without_token(route, without.err())),
-            },
-            Err(refusal) => Plan::Decided(Decision::without_token(route, Some(refusal))),
-        })
+        let (started, mut trace) = (Instant::now(), Trace::default());
+        let resumed = self.resume(&route, request, &mut trace).await;
+        if let Some(verdict) = &resumed {
+            self.shared.metrics.session_checked(&route.name, verdict.is_ok());
+        }
+        let bad_session = match resumed {
+            Some(Ok(admission)) => {
+                return Plan::Decided(Decision::audited(
+                    route,
+                    Ok(admission),
+                    Audit { trace, took: started.elapsed() },
+                ));
+            }
+            Some(Err(refusal)) => Some(refusal),
+            None => None,
+        };
+        match Search::plan(request, route.access == Access::Required) {
+            Ok(Some(search)) => Plan::Search(route, search, bad_session),
+            Ok(None) => Plan::Decided(Decision::without_token(route, bad_session)),
+            Err(refusal) => Plan::Decided(Decision::without_token(route, bad_session.or(Some(refusal)))),
+        }
     }
 
     /// `body` is empty unless the plan asked for it.
@@ -148,19 +160,24 @@ impl Gate {
         let (route, token) = match plan {
             Plan::Decided(decision) => return decision,
             Plan::Verify(route, token) => (route, token),
-            Plan::Search(route, search) => match search.token(body) {
+            Plan::Search(route, search, bad_session) => match search.token(body) {
                 Ok(Some(token)) => (route, token),
-                without => return Decision::without_token(route, without.err()),
+                Ok(None) => return Decision::without_token(route, bad_session),
+                Err(refusal) => return Decision::on(route, Err(refusal)),
             },
         };
-        let (started, mut trace) = (Instant::now(), Trace::default());
-        let verdict = self.admit(&route, request, &token, NonceCheck::Spend, &mut trace).await;
-        let took = started.elapsed();
-        let issuer = trace.issuer.as_ref().map_or(NONE, |issuer| &issuer.name);
-        self.shared.metrics.verified(&route.name, issuer, verdict.as_ref().err().map(Refusal::code), took);
-        let passage =
-            verdict.map(|admission| Passage { headers: admission.headers, until: trace.expires_at, reported: None });
-        Decision { audit: Some(Audit { trace, took }), ..Decision::on(route, passage) }
+        let (verdict, audit) = self.judge(&route, request, &token, NonceCheck::Request).await;
+        Decision::audited(route, verdict, audit)
+    }
+
+    /// The route that a CORS preflight asks about, if it lets this origin's through. A preflight
+    /// can carry no credential.
+    fn preflight(&self, request: &Request<'_>) -> Option<&Arc<Route>> {
+        let method =
+            request.header("access-control-request-method").filter(|_| request.is_preflight())?.parse().ok()?;
+        self.route(&Request { method: &method, ..*request })
+            .ok()
+            .filter(|route| request.origin_among(&route.cors_origins).is_some())
     }
 
     /// The application may go by either name, so both must select one route.
@@ -177,27 +194,23 @@ impl Gate {
     }
 
     pub(crate) fn route(&self, request: &Request<'_>) -> Result<&Arc<Route>, Refusal> {
-        let malformed = |reason| Refusal::new(Code::RequestMalformed, reason);
         if request.target.contains('#') {
             return Err(Refusal::new(Code::PathAmbiguous, "the request's target has a fragment"));
         }
         if route::path::is_under(request.path(), OWN_PREFIX) {
             return Err(Refusal::new(Code::RouteNotFound, "the path is the gateway's own, and no application's"));
         }
-        let host = match request.host {
-            Some(host) => {
-                route::normalise_host(host).ok_or_else(|| malformed("the request's host is not a host name"))?
-            }
-            None => String::new(),
-        };
-        let found = self.settings.table.find(&host, request.method, request.path())?;
+        let found = self.settings.table.find(&request.normal_host()?, request.method, request.path())?;
         if found.method_matters && request.overrides_method() {
-            return Err(malformed("the request overrides its method, and this path's routes depend on the method"));
+            return Err(Refusal::new(
+                Code::RequestMalformed,
+                "the request overrides its method, and this path's routes depend on the method",
+            ));
         }
         Ok(found.route)
     }
 
-    /// The gateway's own endpoints.
+    /// The gateway's own endpoints, but for those of signing in.
     fn serve(&self, endpoint: &str, request: &Request<'_>) -> Result<Outcome, Refusal> {
         let issues_nonces =
             |route: &Arc<Route>| route.access != Access::Public && route.demand.nonce == NonceMode::Gateway;
@@ -218,7 +231,7 @@ impl Gate {
         }
     }
 
-    fn ring(&self) -> &Ring {
+    pub(crate) fn ring(&self) -> &Ring {
         self.settings.ring.as_ref().unwrap_or(&self.shared.random_ring)
     }
 
@@ -227,47 +240,35 @@ impl Gate {
     }
 }
 
-impl Request<'_> {
-    pub(crate) fn path(&self) -> &str {
-        self.target.split_once('?').map_or(self.target, |(path, _)| path)
-    }
-
-    fn query(&self) -> &str {
-        self.target.split_once('?').map_or("", |(_, query)| query)
-    }
-
-    /// By the headers or the query parameter that frameworks obey.
-    fn overrides_method(&self) -> bool {
-        let overrides = |name: &str| matches!(name, "x-http-method-override" | "x-http-method" | "x-method-override");
-        self.headers.keys().any(|name| overrides(&fold_name(name.as_str())))
-            || url::form_urlencoded::parse(self.query().as_bytes()).any(|(name, _)| fold_name(&name) == "-method")
-    }
-}
-
 impl Decision {
     pub(crate) fn new(route: Option<Arc<Route>>, outcome: Result<Outcome, Refusal>) -> Self {
-        Self { route, outcome: outcome.unwrap_or_else(Outcome::Refuse), audit: None }
+        Self { route, outcome: outcome.unwrap_or_else(Outcome::Refuse), audit: None, noted: None }
     }
 
     /// A verdict on a protected route, which under `access: report` lets the request on either way.
     fn on(route: Arc<Route>, verdict: Result<Passage, Refusal>) -> Self {
-        let verdict = verdict.or_else(|refusal| match route.access {
-            Access::Report => {
+        match verdict {
+            Err(refusal) if route.access == Access::Report => {
                 let headers = vec![Header::new("X-Vp-Error", &refusal.code().as_str().into(), Encoding::Percent)];
-                Ok(Passage { headers, until: None, reported: Some(refusal) })
+                Self {
+                    noted: Some(refusal),
+                    ..Self::new(Some(route), Ok(Outcome::Forward(Passage { headers, until: None })))
+                }
             }
-            Access::Required | Access::Optional | Access::Public => Err(refusal),
-        });
-        Self::new(Some(route), verdict.map(Outcome::Forward))
+            verdict => Self::new(Some(route), verdict.map(Outcome::Forward)),
+        }
     }
 
-    /// There is no token to verify: none came, or the search for it ended in `fault`.
-    fn without_token(route: Arc<Route>, fault: Option<Refusal>) -> Self {
-        let verdict = match fault {
-            Some(refusal) => Err(refusal),
-            None if route.access == Access::Optional => Ok(Passage::default()),
-            None => Err(Refusal::new(Code::TokenMissing, "this page needs a credential, and the request has none")),
-        };
+    fn audited(route: Arc<Route>, verdict: Result<Admission, Refusal>, audit: Audit) -> Self {
+        let passage = verdict.map(|admission| Passage { headers: admission.headers, until: audit.trace.expires_at });
+        Self { audit: Some(audit), ..Self::on(route, passage) }
+    }
+
+    /// There is no token, and no session either unless it was a `bad` one.
+    fn without_token(route: Arc<Route>, bad: Option<Refusal>) -> Self {
+        let missing = || Refusal::new(Code::TokenMissing, "this page needs a credential, and the request has none");
+        let verdict =
+            if route.access == Access::Optional { Ok(Passage::default()) } else { Err(bad.unwrap_or_else(missing)) };
         Self::on(route, verdict)
     }
 }

@@ -1,64 +1,65 @@
 //! The responses that the gateway makes itself.
 
-use std::sync::LazyLock;
+use std::time::Duration;
 
 use bytes::Bytes;
 use http::header::{self, HeaderName};
 use http::{HeaderValue, Response, StatusCode};
-use minijinja::{Environment, context};
 use serde_json::{Value, json};
 
 use super::{Gate, Request};
 use crate::base::{Code, Refusal};
-use crate::jose::Object;
+use crate::jose::{Object, json};
 use crate::route::{NonceMode, Route};
 use crate::secret::nonce::Purpose;
 use crate::store;
 
 impl Gate {
-    /// RFC 9457's problem details, or for a browser the same as a page.
+    /// RFC 9457's problem details. Also gives the refusal sent, which is another if no nonce can be had.
     pub(crate) fn refusal_reply(
         &self,
-        refusal: &Refusal,
+        refusal: Refusal,
         route: Option<&Route>,
         request: &Request<'_>,
-    ) -> Response<Bytes> {
-        let status = StatusCode::from_u16(refusal.status()).unwrap_or(StatusCode::FORBIDDEN);
-        let challenge = match route.filter(|_| status == StatusCode::UNAUTHORIZED).map(|route| self.challenge(route)) {
-            Some(Ok(challenge)) => challenge,
-            Some(Err(unavailable)) => return self.refusal_reply(&unavailable, None, request),
-            None => Object::new(),
+    ) -> (Response<Bytes>, Refusal) {
+        let (refusal, mut problem) = match route.filter(|_| refusal.status() == 401).map(|route| self.challenge(route))
+        {
+            Some(Ok(challenge)) => (refusal, challenge),
+            Some(Err(unavailable)) => (unavailable, Object::new()),
+            None => (refusal, Object::new()),
         };
-        let extra = match status {
-            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, www_authenticate(refusal.code(), &challenge))),
+        let status = StatusCode::from_u16(refusal.status()).unwrap_or(StatusCode::FORBIDDEN);
+        let mut headers = vec![(REQUEST_ID, request.id.to_owned())];
+        headers.extend(match status {
+            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, www_authenticate(refusal.code(), &problem))),
             StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "5".to_owned())),
             _ => refusal.allow().map(|methods| (header::ALLOW, methods.to_owned())),
-        };
-        let title = status.canonical_reason().unwrap_or_default();
-        let mut response = match wants_page(request).then(|| page(title, refusal, request.id, &challenge)).flatten() {
-            Some(page) => respond(status, "text/html; charset=utf-8", page),
-            None => {
-                let members = [
-                    ("title", json!(title)),
-                    ("status", json!(status.as_u16())),
-                    ("code", json!(refusal.code().as_str())),
-                    ("detail", json!(refusal.detail())),
-                    ("request_id", json!(request.id)),
-                ];
-                let mut problem = challenge;
-                problem.extend(members.map(|(name, value)| (name.to_owned(), value)));
-                respond(status, "application/problem+json", format!("{}\n", Value::from(problem)))
-            }
-        };
-        for (name, value) in extra.into_iter().chain([(REQUEST_ID, request.id.to_owned())]) {
-            response.headers_mut().extend(HeaderValue::try_from(value.into_bytes()).map(|value| (name, value)));
+        });
+        if let Some(origin) = route.and_then(|route| request.origin_among(&route.cors_origins)) {
+            headers.extend(
+                [(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin), (header::ACCESS_CONTROL_ALLOW_CREDENTIALS, "true")]
+                    .map(|(name, value)| (name, value.to_owned())),
+            );
         }
-        response
+        problem.extend(json::object([
+            ("title", json!(status.canonical_reason())),
+            ("status", json!(status.as_u16())),
+            ("code", json!(refusal.code().as_str())),
+            ("detail", json!(refusal.detail())),
+            ("request_id", json!(request.id)),
+        ]));
+        let mut response = respond(status, "application/problem+json", format!("{}\n", Value::from(problem)));
+        response.headers_mut().extend(
+            headers
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value.into_bytes()).ok()?))),
+        );
+        (response, refusal)
     }
 
     pub(super) fn nonce_reply(&self) -> Result<Response<Bytes>, Refusal> {
         let body = json!({
-            "nonce": self.fresh_nonce()?,
+            "nonce": self.issue_nonce(Purpose::Request, self.settings.nonce_lifetime)?,
             "aud": self.settings.client_id,
             "expires_in": self.settings.nonce_lifetime.as_secs(),
         });
@@ -68,25 +69,28 @@ impl Gate {
     /// What a client needs to ask a wallet.
     fn challenge(&self, route: &Route) -> Result<Object, Refusal> {
         let demand = &route.demand;
-        let nonce = (demand.nonce == NonceMode::Gateway).then(|| self.fresh_nonce()).transpose()?;
-        let members = [
+        let nonce = (demand.nonce == NonceMode::Gateway)
+            .then(|| self.issue_nonce(Purpose::Request, self.settings.nonce_lifetime))
+            .transpose()?;
+        let (sign_in, wallet) = (route.sign_in.as_ref(), demand.wallet.as_ref());
+        let endpoint = sign_in
+            .map(|sign_in| sign_in.authorization_endpoint.as_str())
+            .or(wallet.map(|wallet| &*wallet.authorization_endpoint));
+        Ok(json::object([
             ("expires_in", json!(nonce.as_ref().map(|_| self.settings.nonce_lifetime.as_secs()))),
             ("nonce", json!(nonce)),
             ("aud", json!(demand.audiences.first())),
             ("dcql_query", demand.dcql_query.clone()),
-            ("authorization_endpoint", json!(demand.wallet.as_ref().map(|wallet| &wallet.authorization_endpoint))),
-            ("scope", json!(demand.wallet.as_ref().and_then(|wallet| wallet.scope))),
-        ];
-        Ok(members
-            .into_iter()
-            .filter(|(_, value)| !value.is_null())
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect())
+            ("authorization_endpoint", json!(endpoint)),
+            (
+                "scope",
+                json!(sign_in.map_or(wallet.and_then(|wallet| wallet.scope), |sign_in| sign_in.scope.as_deref())),
+            ),
+        ]))
     }
 
-    fn fresh_nonce(&self) -> Result<String, Refusal> {
-        let expires = self.now().plus(self.settings.nonce_lifetime);
-        let nonce = self.ring().issue_nonce(Purpose::Request, expires, |prefix| self.shared.store.epoch(prefix));
+    pub(crate) fn issue_nonce(&self, purpose: Purpose<'_>, life: Duration) -> Result<String, Refusal> {
+        let nonce = self.ring().issue_nonce(purpose, self.now().plus(life), |prefix| self.shared.store.epoch(prefix));
         nonce.ok_or_else(|| store::Error::Unavailable.into())
     }
 }
@@ -109,24 +113,6 @@ pub(crate) fn respond(status: StatusCode, content_type: &'static str, body: impl
 fn www_authenticate(code: Code, challenge: &Object) -> String {
     let strings = challenge.iter().filter(|(_, value)| value.is_string());
     strings.fold(format!("VP error=\"{code}\""), |header, (name, quoted)| format!("{header}, {name}={quoted}"))
-}
-
-fn wants_page(request: &Request<'_>) -> bool {
-    request
-        .headers
-        .get(header::ACCEPT)
-        .and_then(|accept| accept.to_str().ok())
-        .is_some_and(|accept| accept.contains("text/html"))
-}
-
-fn page(title: &str, refusal: &Refusal, request_id: &str, challenge: &Object) -> Option<String> {
-    static TEMPLATES: LazyLock<Option<Environment<'static>>> = LazyLock::new(|| {
-        let mut templates = Environment::new();
-        templates.add_template("refusal.html", include_str!("refusal.html")).ok().map(|()| templates)
-    });
-    let challenge = if challenge.is_empty() { String::new() } else { format!("{:#}", json!(challenge)) };
-    let page = context! { title, detail => refusal.detail(), code => refusal.code().as_str(), request_id, challenge };
-    TEMPLATES.as_ref()?.get_template("refusal.html").ok()?.render(page).ok()
 }
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");

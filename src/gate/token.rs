@@ -22,7 +22,7 @@ const MAX_BODY: usize = 1 << 20;
 const MAX_BODY_WITHOUT_LENGTH: usize = 64 << 10;
 
 /// The token in `VP-Token`, `Authorization: VP` or the query.
-pub(super) fn in_head(request: &Request<'_>) -> Result<Option<String>, Refusal> {
+pub(crate) fn in_head(request: &Request<'_>) -> Result<Option<String>, Refusal> {
     let in_headers = request.headers.get_all(HEADER).iter().map(HeaderValue::as_bytes);
     let in_headers = in_headers.chain(request.headers.get_all(AUTHORIZATION).iter().filter_map(in_authorization));
     let in_headers = in_headers.map(|token| (String::from_utf8_lossy(token), 431));

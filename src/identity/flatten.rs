@@ -31,6 +31,11 @@ impl Claims {
         }
     }
 
+    /// Names a claim that a session had no room for.
+    pub(super) fn omit(&mut self, claim: &str) {
+        self.0.insert(claim.to_owned(), Leaf { claim: claim.to_owned(), value: None });
+    }
+
     /// Claims that the route `named` all go in. Of others, the largest are left out until the rest fit.
     pub(super) fn append_to(self, headers: &mut Vec<Header>, named: bool, budget: usize) {
         let mut omitted = Vec::new();

@@ -4,6 +4,7 @@ mod assertion;
 mod encoding;
 mod flatten;
 mod owned;
+mod session;
 
 use http::{HeaderValue, Method};
 use serde_json::{Value, json};
@@ -12,6 +13,7 @@ use sha2::{Digest, Sha256};
 pub(crate) use self::assertion::Asserter;
 pub(crate) use self::flatten::header_name;
 pub(crate) use self::owned::{FIXED_NAMES, OwnedNames, fold_name};
+pub(crate) use self::session::Session;
 use crate::base::{Code, Refusal, Time};
 use crate::jose::base64url;
 use crate::oid4vp::{ClaimName, Step};
@@ -67,12 +69,12 @@ pub(crate) fn headers(
     if let Some((_, credential)) = sole {
         push("X-Vp-Issuer", &credential.iss().into());
         push("X-Vp-Vct", credential.claims().get("vct").unwrap_or_default());
-        if !credential.bound.transaction.is_empty() {
-            push("X-Vp-Transaction", &credential.bound.transaction.clone().into());
+        if !credential.transaction.is_empty() {
+            push("X-Vp-Transaction", &credential.transaction.clone().into());
         }
     }
     if let (NonceMode::App, Some(credential)) = (demand.nonce, credentials.first()) {
-        push("X-Vp-Nonce", &credential.bound.nonce.as_str().into());
+        push("X-Vp-Nonce", &credential.nonce.as_str().into());
     }
     for rule in &demand.headers {
         let credential =
@@ -90,17 +92,18 @@ pub(crate) fn headers(
             for name in query.claims().iter().map(|claim| &claim.path) {
                 claims.add(name.to_string(), &value_of(name, credential).unwrap_or_default());
             }
-            let named = query.claims.is_some();
+            let named = !demand.forwards_all();
             if !named {
                 let disclosed = credential.claims().iter().filter(|(name, _)| !profile::is_protocol_claim(name));
                 disclosed.for_each(|(name, value)| claims.add(name.clone(), value));
+                credential.omitted.iter().for_each(|name| claims.omit(name));
             }
             claims.append_to(&mut headers, named, request.asserter.map_or(BUDGET, |_| BUDGET_BEFORE_ASSERTION));
         }
         _ => {}
     }
     if let Some(asserter) = request.asserter {
-        headers.push(asserter.assert(&headers, request).map_err(|error| Refusal::new(Code::KeysUnavailable, error))?);
+        headers.push(asserter.assert(&headers, request)?);
     }
     if size(&headers) > BUDGET {
         let largest = headers.iter().max_by_key(|header| header.size()).map(|header| header.name.as_str());
@@ -116,7 +119,7 @@ fn mapped(rule: &HeaderRule, credential: &Credential, client_id: &str) -> Option
     let digest = |parts: Value| Value::from(base64url::encode(Sha256::digest(parts.to_string())));
     match &rule.source {
         Source::Claim(name) => value_of(name, credential),
-        Source::Holder => Some(digest(json!(["holder", client_id, credential.bound.holder.thumbprint()]))),
+        Source::Holder => Some(digest(json!(["holder", client_id, credential.holder]))),
         // OpenID4VP 1.0 §14.4: a user's identifier means something only with its issuer's.
         Source::User => value_of(&credential.issuer.user_claim, credential)
             .filter(|id| id.as_str().is_some_and(|id| !id.is_empty()) || id.is_u64() || id.is_i64())

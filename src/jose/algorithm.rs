@@ -38,6 +38,11 @@ impl Algorithm {
         }
     }
 
+    /// The fully specified name, which OpenID4VP's metadata uses.
+    pub(crate) fn full_name(self) -> &'static str {
+        if self == Self::EdDsa { "Ed25519" } else { self.name() }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Es256 => "ES256",

@@ -43,6 +43,11 @@ pub(crate) fn parse_object(bytes: &[u8]) -> Result<Object, Error> {
     }
 }
 
+/// An object of the members that are not `null`.
+pub(crate) fn object<const N: usize>(members: [(&str, Value); N]) -> Object {
+    members.into_iter().filter(|(_, value)| !value.is_null()).map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
 /// A member's value for an operator's eyes: its JSON, or "nothing".
 pub(crate) fn show(value: Option<&Value>) -> String {
     value.map_or_else(|| "nothing".to_owned(), Value::to_string)

@@ -1,13 +1,15 @@
-//! base64url, strict JSON, JWK and JWS. Pure: no I/O and no clock.
+//! base64url, strict JSON, JWK, JWS and JWE. Pure: no I/O and no clock.
 
 mod algorithm;
 pub(crate) mod base64url;
 pub(crate) mod json;
+mod jwe;
 mod jwk;
 mod jws;
 mod sign;
 
 pub(crate) use algorithm::Algorithm;
+pub(crate) use jwe::{DecryptionKey, ENCRYPTIONS, Jwe};
 pub(crate) use jwk::{Jwk, KeyError, PublicKey, VerifyingKey};
 pub(crate) use jws::{Jws, JwsError, Signed};
 pub(crate) use sign::{CryptoError, SigningKey, random};

@@ -9,7 +9,7 @@ use rustls_pki_types::pem::PemObject;
 use serde_json::Value;
 
 use super::{Algorithm, PublicKey, base64url};
-use crate::base::text;
+use crate::base::{Code, Refusal, text};
 
 /// A private key, fixed to one algorithm.
 pub(crate) struct SigningKey {
@@ -32,6 +32,12 @@ pub(crate) struct CryptoError;
 impl From<aws_lc_rs::error::Unspecified> for CryptoError {
     fn from(_: aws_lc_rs::error::Unspecified) -> Self {
         Self
+    }
+}
+
+impl From<CryptoError> for Refusal {
+    fn from(error: CryptoError) -> Self {
+        Self::new(Code::KeysUnavailable, error)
     }
 }
 

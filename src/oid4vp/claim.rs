@@ -64,6 +64,23 @@ impl ClaimName {
         Self { path: ClaimPath(steps.collect()), flat: name.contains('.').then(|| name.to_owned()) }
     }
 
+    /// Copies the claim, in both its forms, to the same place in `kept`. An array goes whole.
+    pub(crate) fn copy(&self, claims: &Object, kept: &mut Object) {
+        fn along(steps: &[Step], from: &Object, to: &mut Object) {
+            let [Step::Member(name), rest @ ..] = steps else { return };
+            match (from.get(name), rest) {
+                (Some(Value::Object(inner)), [Step::Member(_), ..]) => {
+                    let place = to.entry(name).or_insert_with(|| Object::new().into());
+                    place.as_object_mut().into_iter().for_each(|place| along(rest, inner, place));
+                }
+                (Some(_), [Step::Member(_), ..]) | (None, _) => {}
+                (Some(value), _) => drop(to.insert(name.clone(), value.clone())),
+            }
+        }
+        along(&self.path.0, claims, kept);
+        along(Vec::from_iter(self.flat.clone().map(Step::Member)).as_slice(), claims, kept);
+    }
+
     /// The values disclosed under this name. A nested and a flat claim that differ give none.
     pub(crate) fn find<'a>(&self, claims: &'a Object) -> Vec<&'a Value> {
         let mut found = self.path.select(claims);

@@ -205,8 +205,7 @@ impl ClaimQuery {
     }
 
     pub(crate) fn to_json(&self) -> Value {
-        let members = [("id", json!(self.id)), ("path", json!(self.path)), ("values", json!(self.values))];
-        members.into_iter().filter(|(_, value)| !value.is_null()).collect()
+        jose::json::object([("id", json!(self.id)), ("path", json!(self.path)), ("values", json!(self.values))]).into()
     }
 }
 

@@ -38,6 +38,7 @@ pub(crate) enum NonceMode {
 
 /// Where and how to ask, for an issuer that is also the wallet.
 pub(crate) struct Wallet {
+    pub(crate) identifier: String,
     pub(crate) authorization_endpoint: String,
     pub(crate) scope: Option<&'static str>,
 }
@@ -68,6 +69,11 @@ pub(crate) enum Encoding {
 }
 
 impl Demand {
+    /// Whether it names no claim, and so forwards all that were disclosed.
+    pub(crate) fn forwards_all(&self) -> bool {
+        self.headers.is_empty() && self.query.sole().is_some_and(|query| query.claims.is_none())
+    }
+
     /// Holds verified credentials to the query, and gives each the id of the part that it answers.
     pub(crate) fn check(&self, credentials: &mut [Credential]) -> Result<(), Refusal> {
         if let [CredentialQuery { id, .. }] = self.query.credentials.as_slice() {

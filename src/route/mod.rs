@@ -2,11 +2,15 @@
 
 mod demand;
 pub(crate) mod path;
+mod sign_in;
 mod table;
+
+use std::sync::Arc;
 
 use http::Method;
 
 pub(crate) use self::demand::{Demand, Encoding, HeaderRule, NonceMode, Source, Wallet};
+pub(crate) use self::sign_in::{Pushed, ResponseMode, SignIn, Signing};
 pub(crate) use self::table::{Table, normalise_host};
 
 /// The gateway's own endpoints lie under this path, on every host.
@@ -27,6 +31,10 @@ pub(crate) struct Route {
     /// Its place in the server's list of upstreams.
     pub(crate) upstream: Option<usize>,
     pub(crate) demand: Demand,
+    pub(crate) sessions: bool,
+    pub(crate) sign_in: Option<Arc<SignIn>>,
+    /// The origins whose preflights pass unchecked, and whose scripts may read our refusals.
+    pub(crate) cors_origins: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]

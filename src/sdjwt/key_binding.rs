@@ -22,6 +22,7 @@ pub(crate) struct Bound {
     /// The processed payload.
     pub(crate) claims: Object,
     pub(crate) holder: PublicKey,
+    pub(crate) audience: String,
     pub(crate) nonce: String,
     pub(crate) presented_at: Time,
     /// What else the holder signed: the key-binding JWT's claims, less the registered ones.
@@ -62,7 +63,7 @@ impl Disclosed<'_> {
             return Err(Error::SdHash { computed, received: sd_hash });
         }
         payload.retain(|name, _| !matches!(name.as_str(), "iat" | "nbf" | "exp" | "jti" | "iss" | "sub"));
-        Ok(Bound { claims: self.claims, holder: holder.key, nonce, presented_at, transaction: payload })
+        Ok(Bound { claims: self.claims, holder: holder.key, audience: aud, nonce, presented_at, transaction: payload })
     }
 }
 

@@ -16,7 +16,7 @@ use serde_json::Value;
 pub(crate) use self::error::Error;
 pub(crate) use self::hash::Hash;
 pub(crate) use self::key_binding::{Bound, Challenge};
-pub(crate) use self::validity::Moment;
+pub(crate) use self::validity::{Dates, Moment, check_validity};
 use crate::jose::{Jws, Object, Signed, json};
 
 /// A credential with every claim disclosed has a few dozen.

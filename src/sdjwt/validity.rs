@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::{Disclosed, Error};
+use super::Error;
 use crate::base::Time;
 use crate::jose::{Object, json};
 
@@ -42,34 +42,32 @@ impl Dates {
     }
 }
 
-impl Disclosed<'_> {
-    /// RFC 9901 §7.1, step 6: these are read from the processed payload.
-    pub(crate) fn check_validity(
-        &self,
-        moment: Moment,
-        max_age: Option<Duration>,
-        audiences: &[String],
-    ) -> Result<Dates, Error> {
-        let now = moment.now;
-        let dates = Dates::read(&self.claims).map_err(Error::DateNotANumber)?;
-        if let Some(exp) = dates.exp.filter(|exp| moment.has_reached(*exp)) {
-            return Err(Error::Expired { exp, now });
+/// RFC 9901 §7.1, step 6: `claims` are the processed payload.
+pub(crate) fn check_validity(
+    claims: &Object,
+    moment: Moment,
+    max_age: Option<Duration>,
+    audiences: &[String],
+) -> Result<Dates, Error> {
+    let now = moment.now;
+    let dates = Dates::read(claims).map_err(Error::DateNotANumber)?;
+    if let Some(exp) = dates.exp.filter(|exp| moment.has_reached(*exp)) {
+        return Err(Error::Expired { exp, now });
+    }
+    if let Some(start) = dates.nbf.max(dates.iat).filter(|start| moment.is_before(*start)) {
+        return Err(Error::NotYetValid { start, now });
+    }
+    // §9.7: a holder can withhold `iat`, so its absence must not pass.
+    if let Some(oldest) = max_age.map(|age| now.minus(age))
+        && dates.iat.is_none_or(|iat| iat < oldest)
+    {
+        return Err(Error::TooOld { iat: dates.iat, oldest });
+    }
+    let ours = |aud: &Value| audiences.iter().any(|audience| aud == audience);
+    match claims.get("aud") {
+        Some(aud) if !ours(aud) && !aud.as_array().is_some_and(|all| all.iter().any(ours)) => {
+            Err(Error::CredentialAudience { accepted: audiences.to_vec(), received: json::show(Some(aud)) })
         }
-        if let Some(start) = dates.nbf.max(dates.iat).filter(|start| moment.is_before(*start)) {
-            return Err(Error::NotYetValid { start, now });
-        }
-        // §9.7: a holder can withhold `iat`, so its absence must not pass.
-        if let Some(oldest) = max_age.map(|age| now.minus(age))
-            && dates.iat.is_none_or(|iat| iat < oldest)
-        {
-            return Err(Error::TooOld { iat: dates.iat, oldest });
-        }
-        let ours = |aud: &Value| audiences.iter().any(|audience| aud == audience);
-        match self.claim("aud") {
-            Some(aud) if !ours(aud) && !aud.as_array().is_some_and(|all| all.iter().any(ours)) => {
-                Err(Error::CredentialAudience { accepted: audiences.to_vec(), received: json::show(Some(aud)) })
-            }
-            _ => Ok(dates),
-        }
+        _ => Ok(dates),
     }
 }

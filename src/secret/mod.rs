@@ -1,10 +1,13 @@
-//! The key ring, and the nonces that it authenticates.
+//! The key ring, the nonces that it authenticates, and the records that it seals.
 
 pub(crate) mod nonce;
+mod seal;
 
+use aws_lc_rs::aead::{AES_256_GCM_SIV, LessSafeKey};
 use aws_lc_rs::hkdf::{HKDF_SHA256, Salt};
 use aws_lc_rs::hmac;
 
+pub(crate) use self::seal::Sealed;
 use crate::jose::{CryptoError, base64url, random};
 
 /// 32 characters of base64 hold 192 bits.
@@ -19,6 +22,9 @@ pub(crate) struct Ring {
 /// One key for each use, so that nothing made for one passes for another.
 struct Keys {
     nonce: hmac::Key,
+    seal: LessSafeKey,
+    /// Each sign-in's decryption key is derived from this.
+    flow: hmac::Key,
 }
 
 /// What is wrong with a secret file. Each reads on from the file's name.
@@ -65,7 +71,11 @@ pub(crate) fn generate() -> Result<String, CryptoError> {
 impl Keys {
     fn derive(secret: &str) -> Result<Self, CryptoError> {
         let master = Salt::new(HKDF_SHA256, b"vpgate key ring 1").extract(secret.as_bytes());
-        Ok(Self { nonce: master.expand(&[b"nonce"], hmac::HMAC_SHA256)?.into() })
+        Ok(Self {
+            nonce: master.expand(&[b"nonce"], hmac::HMAC_SHA256)?.into(),
+            seal: LessSafeKey::new(master.expand(&[b"seal"], &AES_256_GCM_SIV)?.into()),
+            flow: master.expand(&[b"flow key"], hmac::HMAC_SHA256)?.into(),
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use aws_lc_rs::{constant_time, hmac};
 
 use super::{Keys, Ring};
 use crate::base::{Code, Refusal, Time};
-use crate::jose::{base64url, random};
+use crate::jose::{DecryptionKey, base64url, random};
 
 const VERSION: u8 = 1;
 const TAG_BYTES: usize = 12;
@@ -20,8 +20,11 @@ pub(crate) type Epoch = [u8; 5];
 
 /// The one thing that a nonce is good for.
 #[derive(Clone, Copy)]
-pub(crate) enum Purpose {
+pub(crate) enum Purpose<'a> {
     Request,
+    SignIn,
+    /// Releasing the result of the sign-in that has this nonce.
+    Release(&'a str),
 }
 
 /// What a nonce says of itself.
@@ -43,7 +46,7 @@ impl Ring {
     /// `epoch` is asked about the nonce's first characters. Where it has none, others are tried.
     pub(crate) fn issue_nonce(
         &self,
-        purpose: Purpose,
+        purpose: Purpose<'_>,
         expires: Time,
         epoch: impl Fn(&str) -> Option<Epoch>,
     ) -> Option<String> {
@@ -56,27 +59,43 @@ impl Ring {
         Some(base64url::encode(bytes))
     }
 
-    pub(crate) fn open_nonce(&self, nonce: &str, purpose: Purpose, now: Time) -> Result<Issued, Error> {
-        let bytes = base64url::decode(nonce).map_err(|_| Error::Foreign)?;
-        let (body, tag) = bytes.split_last_chunk::<TAG_BYTES>().ok_or(Error::Foreign)?;
-        let authentic = |keys: &Keys| {
+    pub(crate) fn open_nonce(&self, nonce: &str, purpose: Purpose<'_>, now: Time) -> Result<Issued, Error> {
+        let (_, issued) = self.authenticate(nonce, purpose).ok_or(Error::Foreign)?;
+        if now >= issued.expires { Err(Error::Expired) } else { Ok(issued) }
+    }
+
+    /// The key that a sign-in's answer is encrypted to: new for each, and the same on every replica,
+    /// because it comes from whichever secret made the nonce.
+    pub(crate) fn flow_key(&self, nonce: &str) -> Option<DecryptionKey> {
+        let (keys, _) = self.authenticate(nonce, Purpose::SignIn)?;
+        (0..4).find_map(|attempt| {
+            DecryptionKey::from_scalar(hmac::sign(&keys.flow, format!("{nonce} {attempt}").as_bytes()).as_ref())
+        })
+    }
+
+    fn authenticate(&self, nonce: &str, purpose: Purpose<'_>) -> Option<(&Keys, Issued)> {
+        let bytes = base64url::decode(nonce).ok()?;
+        let (body, tag) = bytes.split_last_chunk::<TAG_BYTES>()?;
+        let &[VERSION, a, b, c, d, e, f, g, h, i] = body.get(10..)? else { return None };
+        let keys = self.all().find(|keys| {
             let expected = keys.tag(body, purpose);
             constant_time::verify_slices_are_equal(expected.as_ref().get(..TAG_BYTES).unwrap_or_default(), tag).is_ok()
-        };
-        let Some(&[VERSION, a, b, c, d, e, f, g, h, i]) = body.get(10..).filter(|_| self.all().any(authentic)) else {
-            return Err(Error::Foreign);
-        };
-        let expires = Time::from_secs(u32::from_be_bytes([a, b, c, d]).into());
-        if now >= expires { Err(Error::Expired) } else { Ok(Issued { expires, epoch: [e, f, g, h, i] }) }
+        })?;
+        Some((
+            keys,
+            Issued { expires: Time::from_secs(u32::from_be_bytes([a, b, c, d]).into()), epoch: [e, f, g, h, i] },
+        ))
     }
 }
 
 impl Keys {
-    fn tag(&self, body: &[u8], purpose: Purpose) -> hmac::Tag {
+    fn tag(&self, body: &[u8], purpose: Purpose<'_>) -> hmac::Tag {
         let mut mac = hmac::Context::with_key(&self.nonce);
         mac.update(body);
         match purpose {
             Purpose::Request => mac.update(b"request"),
+            Purpose::SignIn => mac.update(b"sign-in"),
+            Purpose::Release(flow) => mac.update(format!("release {flow}").as_bytes()),
         }
         mac.sign()
     }

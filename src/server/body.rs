@@ -12,13 +12,22 @@ use pingora::proxy::Session;
 
 use crate::base::{Code, Refusal};
 use crate::gate::token::{Search, content_length};
+use crate::login::MAX_BODY;
 
 const RETRY_BUFFER: usize = 64 << 10;
 /// For the whole body. Pingora has no time-out at all for reads on HTTP/2.
 const TIMEOUT: Duration = Duration::from_secs(30);
 
-pub(super) async fn read(session: &mut Session, search: Search) -> Result<Bytes, Refusal> {
+/// Without a `search`, the body is for the gateway itself and goes no further.
+pub(super) async fn read(session: &mut Session, search: Option<Search>) -> Result<Bytes, Refusal> {
     let broken = |_| Refusal::new(Code::RequestMalformed, "the request's body ended early or is badly framed");
+    let limit = search.map_or(MAX_BODY, |search| search.limit);
+    let too_large = || {
+        search.map_or_else(
+            || Refusal::new(Code::TooLarge, "the request's body is over the limit of 256 KiB"),
+            Search::too_large,
+        )
+    };
     let read = async {
         let length = content_length(&session.req_header().headers);
         // Forwarded, it would bring the client a second 100.
@@ -31,14 +40,14 @@ pub(super) async fn read(session: &mut Session, search: Search) -> Result<Bytes,
                 session.enable_retry_buffering();
             }
             let Some(chunk) = session.read_request_body().await.map_err(broken)? else { break };
-            if body.len().saturating_add(chunk.len()) > search.limit {
-                return Err(search.too_large());
+            if body.len().saturating_add(chunk.len()) > limit {
+                return Err(too_large());
             }
             body.extend_from_slice(&chunk);
         }
         // Without a tail in the buffer, the forwarded request would hang.
-        if !body.is_empty() && session.get_retry_buffer().is_none() {
-            return Err(search.too_large());
+        if search.is_some() && !body.is_empty() && session.get_retry_buffer().is_none() {
+            return Err(too_large());
         }
         Ok(body.freeze())
     };

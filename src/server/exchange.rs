@@ -62,13 +62,8 @@ impl Exchange {
     }
 
     /// Notes a decision, and hands on its outcome.
-    pub(super) fn record(&mut self, Decision { route, outcome, audit }: Decision) -> Outcome {
-        (self.route, self.audit) = (route, audit);
-        self.refusal = match &outcome {
-            Outcome::Forward(passage) => passage.reported.clone(),
-            Outcome::Refuse(refusal) => Some(refusal.clone()),
-            Outcome::Reply(_) => None,
-        };
+    pub(super) fn record(&mut self, Decision { route, outcome, audit, noted }: Decision) -> Outcome {
+        (self.route, self.audit, self.refusal) = (route, audit, noted);
         outcome
     }
 

@@ -9,8 +9,8 @@ use http::{HeaderMap, HeaderValue, Method, Response, StatusCode};
 use serde_json::json;
 
 use super::headers::RESERVED;
-use crate::base::{Code, Refusal};
-use crate::gate::{Gate, Request, cookies, respond, token};
+use crate::base::{Code, Refusal, Told};
+use crate::gate::{Gate, Request, cookies, respond, session, token};
 use crate::identity::{Header, fold_name};
 use crate::jose::base64url;
 
@@ -42,6 +42,9 @@ impl Dialect {
     pub(super) fn original(self, check: &Request<'_>) -> Result<Original, Refusal> {
         let required =
             |name| one(check.headers, name)?.ok_or_else(|| malformed(format_args!("the gateway did not send {name}")));
+        if self != Self::Envoy && ![CHECK_PATH, REFUSAL_PATH].contains(&check.path()) {
+            return Err(malformed("checks are asked at /check"));
+        }
         let (method, host, target) = match self {
             Self::Traefik | Self::Caddy => {
                 (required("X-Forwarded-Method")?, Some(required("X-Forwarded-Host")?), required("X-Forwarded-Uri")?)
@@ -71,15 +74,15 @@ impl Dialect {
         Ok(Original { method, host: host.map(str::to_owned), target: target.to_owned() })
     }
 
-    /// Only Envoy can be told to remove a header. Behind the others, whether a client's identity
-    /// header reaches the application would depend on a list that we cannot see.
+    /// Whether a client's identity header reached the application would otherwise depend on a list
+    /// in the gateway's configuration, which we cannot see.
     pub(super) fn refuse_forgeries(self, gate: &Gate, headers: &HeaderMap) -> Result<(), Refusal> {
         let told_by_nginx = |name: &&HeaderName| self == Self::Nginx && *name == "x-original-url";
         match forged(gate, headers).find(|name| !told_by_nginx(name)) {
-            Some(name) if self != Self::Envoy => {
+            Some(name) => {
                 Err(malformed("the request has a header that only the gateway may set").expected("none", name))
             }
-            _ => Ok(()),
+            None => Ok(()),
         }
     }
 
@@ -97,9 +100,9 @@ impl Dialect {
         headers.extend(theirs.map(|value| (AUTHORIZATION, value.clone())));
         headers.extend(cookies::foreign(request.headers).map(|value| (COOKIE, value)));
         let shared =
-            [AUTHORIZATION, COOKIE, HeaderName::from_static(token::HEADER), HeaderName::from_static("vp-session")];
+            [AUTHORIZATION, COOKIE, HeaderName::from_static(token::HEADER), HeaderName::from_static(session::HEADER)];
         if self == Self::Envoy {
-            let unset = forged(gate, request.headers).chain(&shared).filter(|name| !headers.contains_key(*name));
+            let unset = shared.iter().filter(|name| !headers.contains_key(*name));
             let list = HeaderValue::try_from(unset.map(HeaderName::as_str).collect::<Vec<_>>().join(","));
             headers.extend(list.map(|list| (HeaderName::from_static("x-envoy-auth-headers-to-remove"), list)));
         } else {
@@ -113,12 +116,12 @@ impl Dialect {
     }
 
     /// nginx takes any status but 401 and 403 for a fault of ours.
-    pub(super) fn deny(self, mut response: Response<Bytes>, refusal: &Refusal) -> Response<Bytes> {
+    pub(super) fn deny(self, mut response: Response<Bytes>, refusal: Option<&Refusal>) -> Response<Bytes> {
         if self == Self::Nginx {
             if response.status() != StatusCode::UNAUTHORIZED {
                 *response.status_mut() = StatusCode::FORBIDDEN;
             }
-            let packed = json!([refusal.code().as_str(), refusal.status(), refusal.to_string(), refusal.allow()]);
+            let packed = json!(refusal.map(Told::from));
             let value = HeaderValue::try_from(base64url::encode(packed.to_string()));
             response.headers_mut().extend(value.map(|value| (HeaderName::from_static(REFUSAL_HEADER), value)));
         }
@@ -129,10 +132,7 @@ impl Dialect {
 /// The refusal that [`Dialect::deny`] gave nginx to hand back. It is only shown, never believed.
 pub(super) fn handed_back(headers: &HeaderMap) -> Option<Refusal> {
     let packed = base64url::decode(headers.get(REFUSAL_HEADER)?.to_str().ok()?).ok()?;
-    let (code, status, reason, allow): (String, u16, String, Option<String>) = serde_json::from_slice(&packed).ok()?;
-    let code = Code::ALL.iter().copied().find(|known| known.as_str() == code)?;
-    let refusal = allow.map_or_else(|| Refusal::new(code, reason), Refusal::method_not_allowed);
-    (400..600).contains(&status).then(|| refusal.with_status(status))
+    serde_json::from_slice::<Told>(&packed).ok()?.into_refusal()
 }
 
 /// The headers that the proxy would strip, less the gateway's own and the token.

@@ -13,9 +13,10 @@ use super::exchange::Exchange;
 use super::forward_auth::{self, Dialect, Original, REFUSAL_PATH, malformed};
 use super::forwarded::{Origin, trace_id};
 use super::{Snapshot, Upstream, body, headers};
-use crate::base::{Code, Refusal};
-use crate::gate::{Decision, Gate, Outcome, Plan, Request};
+use crate::base::Refusal;
+use crate::gate::{Decision, Outcome, Plan, Request};
 use crate::identity::Header;
+use crate::login::{self, Visit};
 use crate::route::{OWN_PREFIX, path};
 
 /// What becomes of a request. Only `request_filter` turns this into Pingora's boolean.
@@ -51,16 +52,15 @@ pub(super) async fn handle(
     exchange.describe(head.method.clone(), &origin, trace_id(head.headers.get("traceparent")));
 
     if let Some(dialect) = dialect.filter(|_| !path::is_under(view(head, "").path(), OWN_PREFIX)) {
-        return Ok(Action::Reply(check(gate, dialect, origin.trusted, head, exchange).await));
+        return Ok(Action::Reply(check(snapshot, dialect, origin.trusted, head, exchange).await));
     }
-    let (decision, body) = decide(gate, origin.host.as_deref(), session, &exchange.id).await;
+    let id = exchange.id.clone();
+    let (decision, body) = decide(snapshot, origin.host.as_deref(), session, &id).await;
     match exchange.record(decision) {
         Outcome::Reply(response) => Ok(Action::Reply(*response)),
-        Outcome::Refuse(refusal) => Ok(Action::Reply(gate.refusal_reply(
-            &refusal,
-            exchange.route.as_deref(),
-            &view(session.req_header(), &exchange.id),
-        ))),
+        Outcome::Refuse(refusal) => {
+            Ok(Action::Reply(snapshot.refuse(refusal, &view(session.req_header(), &id), exchange)))
+        }
         Outcome::Forward(passage) => {
             headers::strip(session.req_header_mut(), &gate.owned_names, origin.trusted)?;
             let upstream = exchange.route.as_ref().and_then(|route| settings.upstreams.get(route.upstream?));
@@ -80,20 +80,32 @@ pub(super) async fn handle(
 }
 
 /// Also gives the body, if the gate needed it read.
-async fn decide(gate: &Gate, forwarded_host: Option<&str>, session: &mut Session, id: &str) -> (Decision, Bytes) {
-    let request = view(session.req_header(), id);
-    let sound = headers::check(session).and_then(|()| gate.check_forwarded_host(&request, forwarded_host));
-    let plan = match sound {
-        Ok(()) => gate.plan(&request),
-        Err(refusal) => {
-            session.set_keepalive(None);
-            return (Decision::new(None, Err(refusal)), Bytes::new());
-        }
-    };
+async fn decide(
+    snapshot: &Snapshot,
+    forwarded_host: Option<&str>,
+    session: &mut Session,
+    id: &str,
+) -> (Decision, Bytes) {
+    let (gate, request) = (&snapshot.gate, view(session.req_header(), id));
+    let refused = |route, refusal| (Decision::new(route, Err(refusal)), Bytes::new());
+    if let Err(refusal) = headers::check(session).and_then(|()| gate.check_forwarded_host(&request, forwarded_host)) {
+        session.set_keepalive(None);
+        return refused(None, refusal);
+    }
+    if let Some(endpoint) = login::endpoint(gate, &request).map(str::to_owned) {
+        return match body::read(session, None).await {
+            Ok(body) => (
+                Visit::new(gate, &snapshot.pages, view(session.req_header(), id)).serve(&endpoint, &body).await,
+                Bytes::new(),
+            ),
+            Err(refusal) => refused(None, refusal),
+        };
+    }
+    let plan = gate.plan(&request).await;
     let body = match &plan {
-        Plan::Search(route, search) => match body::read(session, *search).await {
+        Plan::Search(route, search, _) => match body::read(session, Some(*search)).await {
             Ok(body) => body,
-            Err(refusal) => return (Decision::new(Some(route.clone()), Err(refusal)), Bytes::new()),
+            Err(refusal) => return refused(Some(route.clone()), refusal),
         },
         Plan::Decided(_) | Plan::Verify(..) => Bytes::new(),
     };
@@ -102,13 +114,13 @@ async fn decide(gate: &Gate, forwarded_host: Option<&str>, session: &mut Session
 
 /// Answers another gateway's question about a request.
 async fn check(
-    gate: &Gate,
+    snapshot: &Snapshot,
     dialect: Dialect,
     trusted: bool,
     head: &RequestHeader,
     exchange: &mut Exchange,
 ) -> Response<Bytes> {
-    let id = exchange.id.clone();
+    let (gate, id) = (&snapshot.gate, exchange.id.clone());
     let asking = view(head, &id);
     let original = if trusted {
         dialect.original(&asking)
@@ -123,25 +135,24 @@ async fn check(
     };
     exchange.method = Some(request.method.clone());
     if trusted && dialect == Dialect::Nginx && asking.path() == REFUSAL_PATH {
-        exchange.counted = false;
+        (exchange.counted, exchange.route) = (false, gate.route(&request).ok().cloned());
         let refusal = forward_auth::handed_back(&head.headers);
-        let refusal = refusal.unwrap_or_else(|| {
-            Refusal::new(Code::RequestMalformed, "the web server refused the request").with_status(403)
-        });
-        return gate.refusal_reply(&refusal, gate.route(&request).ok().map(Arc::as_ref), &request);
+        let refusal = refusal.unwrap_or_else(|| malformed("the web server refused the request").with_status(403));
+        return snapshot.refuse(refusal, &request, exchange);
     }
-    let sound = original.as_ref().map_err(Refusal::clone).and_then(|_| dialect.refuse_forgeries(gate, &head.headers));
-    let decision = match sound.and_then(|()| gate.plan_for_application(&request)) {
-        Ok(plan) => gate.decide(plan, &request, b"").await,
-        Err(refusal) => Decision::new(None, Err(refusal)),
-    };
+    let decision =
+        match original.as_ref().map_err(Refusal::clone).and_then(|_| dialect.refuse_forgeries(gate, &head.headers)) {
+            Ok(()) => gate.decide(gate.plan_for_application(&request).await, &request, b"").await,
+            Err(refusal) => Decision::new(None, Err(refusal)),
+        };
     let refusal = match exchange.record(decision) {
         Outcome::Forward(passage) => return dialect.allow(gate, &request, &passage.headers),
         Outcome::Refuse(refusal) => refusal,
         // A reply of 200 would be taken for a yes.
         Outcome::Reply(_) => malformed("the gateway's own endpoints are not to be asked about"),
     };
-    dialect.deny(gate.refusal_reply(&refusal, exchange.route.as_deref(), &request), &refusal)
+    let response = snapshot.refuse(refusal, &request, exchange);
+    dialect.deny(response, exchange.refusal.as_ref())
 }
 
 pub(super) fn view<'a>(request: &'a RequestHeader, id: &'a str) -> Request<'a> {

@@ -6,7 +6,7 @@ use pingora::http::{RequestHeader, ResponseHeader};
 use pingora::protocols::http::ServerSession;
 
 use crate::base::{Code, Refusal};
-use crate::gate::{cookies, token};
+use crate::gate::{cookies, session, token};
 use crate::identity::{OwnedNames, fold_name};
 
 /// HTTP/2's limit, applied to HTTP/1 too.
@@ -97,7 +97,7 @@ pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames, from_truste
 /// Names that are ours whatever the routes map, folded.
 pub(crate) const RESERVED: [&str; 9] = [
     token::HEADER,
-    "vp-session",
+    session::HEADER,
     "x-request-id",
     "x-forwarded-for",
     "x-forwarded-proto",

@@ -26,19 +26,34 @@ use pingora::protocols::http::ServerSession;
 use tokio::task::JoinSet;
 
 pub(crate) use self::admin::Admin;
+use self::exchange::Exchange;
 pub(crate) use self::forward_auth::Dialect;
 pub(crate) use self::headers::RESERVED;
 pub(crate) use self::listener::{Listener, Serving};
 pub(crate) use self::tls::Tls;
 pub(crate) use self::upstream::{Address, Upstream};
-use crate::gate::Gate;
+use crate::base::Refusal;
+use crate::gate::{Gate, Request};
+use crate::login::Pages;
 
 /// All that a request reads of the configuration, from its start to its end.
 pub(crate) struct Snapshot {
     pub(crate) gate: Gate,
+    pub(crate) pages: Pages,
     pub(crate) settings: Settings,
     /// The key refreshers, which end when the last request on this snapshot has been decided.
     pub(crate) _tasks: JoinSet<()>,
+}
+
+impl Snapshot {
+    /// The reply to a refusal, which the exchange notes.
+    fn refuse(&self, refusal: Refusal, request: &Request<'_>, exchange: &mut Exchange) -> Response<Bytes> {
+        let route = exchange.route.as_deref();
+        let (response, refusal) = self.gate.refusal_reply(refusal, route, request);
+        let response = self.pages.dress(response, &refusal, route, request);
+        exchange.refusal = Some(refusal);
+        response
+    }
 }
 
 /// The snapshot in force, which a request gets without a lock, and whether the process is draining.

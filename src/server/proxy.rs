@@ -164,9 +164,9 @@ impl ProxyHttp for Proxy {
         exchange.upstream_done();
         exchange.error = Some(error.etype().as_str());
         if let Some(refusal) = refusal_for(error).filter(|_| exchange.status.is_none()) {
-            let response =
-                self.live.snapshot().gate.refusal_reply(&refusal, None, &view(session.req_header(), &exchange.id));
-            (exchange.status, exchange.refusal) = (Some(response.status()), Some(refusal));
+            let id = exchange.id.clone();
+            let response = self.live.snapshot().refuse(refusal, &view(session.req_header(), &id), exchange);
+            exchange.status = Some(response.status());
             session.set_keepalive(None);
             // If the client has gone too, there is nobody left to tell.
             let _ = send(session, response).await;

@@ -1,17 +1,21 @@
-//! Spending each nonce once, in memory or in Redis.
+//! Spending each nonce once, and parking sealed records for a while, in memory or in Redis.
 
 mod memory;
 mod redis;
+mod shelf;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use sha2::{Digest, Sha256};
+
 use self::memory::Memory;
 pub(crate) use self::redis::Location;
 use self::redis::Redis;
+use self::shelf::MemoryShelf;
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::fetch::Roots;
-use crate::jose::CryptoError;
+use crate::jose::{CryptoError, base64url};
 use crate::secret::nonce::Epoch;
 use crate::telemetry::Metrics;
 
@@ -22,7 +26,7 @@ pub(crate) struct Store {
 }
 
 enum Backend {
-    Memory(Memory),
+    Memory(Memory, Box<[MemoryShelf; 2]>),
     Redis(Redis),
 }
 
@@ -30,6 +34,38 @@ enum Backend {
 pub(crate) enum Settings {
     Memory { capacity: usize },
     Redis(Location),
+}
+
+/// A kind of parked record. Each has a budget of its own, so none can crowd out another or a nonce.
+#[derive(Clone, Copy)]
+pub(crate) enum Shelf {
+    /// Those that a verified presentation has earned.
+    Sessions,
+    /// Why sign-ins on another device failed. Anyone can add one, so they share 4,096 places, and a
+    /// later one takes an earlier one's.
+    Failures,
+}
+
+impl Shelf {
+    /// Its name, and its budget in bytes.
+    fn layout(self) -> (&'static str, usize) {
+        match self {
+            Self::Sessions => ("session", 128 << 20),
+            Self::Failures => ("failure", 16 << 20),
+        }
+    }
+
+    fn key(self, id: &str) -> String {
+        let digest = base64url::encode(Sha256::digest(id));
+        digest.chars().take(if matches!(self, Self::Failures) { 2 } else { 22 }).collect()
+    }
+
+    fn among(self, [sessions, failures]: &[MemoryShelf; 2]) -> &MemoryShelf {
+        match self {
+            Self::Sessions => sessions,
+            Self::Failures => failures,
+        }
+    }
 }
 
 pub(crate) struct Spend<'a> {
@@ -50,9 +86,9 @@ pub(crate) enum Error {
     Replayed,
     #[error("the gateway cannot tell whether the nonce was used, because its records do not go back that far")]
     Forgotten,
-    #[error("the record of used nonces is full")]
+    #[error("the gateway's store is full")]
     Full,
-    #[error("the record of used nonces cannot be reached")]
+    #[error("the gateway's store cannot be reached")]
     Unavailable,
 }
 
@@ -68,7 +104,7 @@ impl Store {
             Settings::Memory { capacity } => {
                 metrics.store_up(true);
                 metrics.store_filled(0, *capacity);
-                Backend::Memory(Memory::new(*capacity, clock.now())?)
+                Backend::Memory(Memory::new(*capacity, clock.now())?, Box::default())
             }
             Settings::Redis(location) => {
                 Backend::Redis(Redis::open(location.clone(), roots, clock.clone(), metrics.clone()).await)
@@ -87,7 +123,7 @@ impl Store {
     /// The epoch for a nonce that begins so, unless the part of the store that would hold it is down.
     pub(crate) fn epoch(&self, prefix: &str) -> Option<Epoch> {
         match &self.backend {
-            Backend::Memory(memory) => Some(memory.epoch),
+            Backend::Memory(memory, _) => Some(memory.epoch),
             Backend::Redis(redis) => redis.epoch(prefix),
         }
     }
@@ -96,11 +132,44 @@ impl Store {
     pub(crate) async fn spend(&self, spend: &Spend<'_>) -> Result<(), Error> {
         let started = Instant::now();
         let result = match &self.backend {
-            Backend::Memory(memory) => memory.spend(spend, self.clock.now()),
+            Backend::Memory(memory, _) => memory.spend(spend, self.clock.now()),
             Backend::Redis(redis) => redis.spend(spend).await,
         };
+        self.count(result, started)
+    }
+
+    pub(crate) async fn park(&self, shelf: Shelf, id: &str, record: String, life: Duration) -> Result<(), Error> {
+        let (started, now, (_, budget)) = (Instant::now(), self.clock.now(), shelf.layout());
+        let result = match &self.backend {
+            Backend::Memory(_, shelves) => {
+                shelf.among(shelves).park(shelf.key(id), record, now.plus(life), budget, now)
+            }
+            Backend::Redis(redis) => redis.park(shelf, &shelf.key(id), &record, life).await,
+        };
+        self.count(result, started)
+    }
+
+    /// Removes a parked record, and gives it.
+    pub(crate) async fn take(&self, shelf: Shelf, id: &str) -> Result<Option<String>, Error> {
+        self.fetch(shelf, id, true).await
+    }
+
+    pub(crate) async fn peek(&self, shelf: Shelf, id: &str) -> Result<Option<String>, Error> {
+        self.fetch(shelf, id, false).await
+    }
+
+    async fn fetch(&self, shelf: Shelf, id: &str, remove: bool) -> Result<Option<String>, Error> {
+        let started = Instant::now();
+        let result = match &self.backend {
+            Backend::Memory(_, shelves) => Ok(shelf.among(shelves).fetch(&shelf.key(id), remove, self.clock.now())),
+            Backend::Redis(redis) => redis.fetch(shelf, &shelf.key(id), remove).await,
+        };
+        self.count(result, started)
+    }
+
+    fn count<T>(&self, result: Result<T, Error>, started: Instant) -> Result<T, Error> {
         let outcome = match result {
-            Ok(()) => "ok",
+            Ok(_) => "ok",
             Err(Error::Replayed) => "replayed",
             Err(Error::Forgotten) => "forgotten",
             Err(Error::Full) => "full",
@@ -112,7 +181,7 @@ impl Store {
 
     /// Brings the gauges up to date, for a scrape.
     pub(crate) fn measure(&self) {
-        if let Backend::Memory(memory) = &self.backend {
+        if let Backend::Memory(memory, _) = &self.backend {
             self.metrics.store_filled(memory.len(self.clock.now()), memory.capacity);
         }
     }

@@ -29,6 +29,10 @@ pub(crate) struct Metrics {
     store_up: IntGauge,
     store_records: IntGauge,
     store_capacity: IntGauge,
+    logins_started: IntCounterVec,
+    logins_finished: IntCounterVec,
+    logins_failed: IntCounterVec,
+    session_checks: IntCounterVec,
     reloads: IntCounterVec,
     reload_successful: IntGauge,
     restart_required: IntGauge,
@@ -104,6 +108,22 @@ impl Metrics {
                 "vpgate_store_capacity",
                 "Spent nonces that the memory store can hold; 0 with Redis.",
             )?,
+            logins_started: counter(
+                "vpgate_logins_started_total",
+                "Sign-ins that sent a visitor to a wallet.",
+                &["route"],
+            )?,
+            logins_finished: counter("vpgate_logins_finished_total", "Sign-ins that succeeded.", &["route"])?,
+            logins_failed: counter(
+                "vpgate_logins_failed_total",
+                "Sign-ins that failed, by why.",
+                &["route", "reason"],
+            )?,
+            session_checks: counter(
+                "vpgate_session_checks_total",
+                "Requests that came with a session.",
+                &["route", "outcome"],
+            )?,
             reloads: counter("vpgate_config_reloads_total", "Attempts to reload the configuration.", &["outcome"])?,
             reload_successful: plain_gauge(
                 "vpgate_config_last_reload_successful",
@@ -141,6 +161,34 @@ impl Metrics {
                 self.verifications.with_label_values(&[route, issuer, code]);
             }
         }
+    }
+
+    /// Starts the series of a route that takes sessions, or has a sign-in.
+    pub(crate) fn declare_sessions(&self, route: &str, sessions: bool, sign_in: bool) {
+        for outcome in [ACCEPTED, REFUSED].into_iter().filter(|_| sessions) {
+            self.session_checks.with_label_values(&[route, outcome]);
+        }
+        for code in Code::ALL.iter().filter(|_| sign_in) {
+            self.logins_started.with_label_values(&[route]);
+            self.logins_finished.with_label_values(&[route]);
+            self.logins_failed.with_label_values(&[route, failure_reason(*code)]);
+        }
+    }
+
+    pub(crate) fn session_checked(&self, route: &str, accepted: bool) {
+        self.session_checks.with_label_values(&[route, if accepted { ACCEPTED } else { REFUSED }]).inc();
+    }
+
+    pub(crate) fn login_started(&self, route: &str) {
+        self.logins_started.with_label_values(&[route]).inc();
+    }
+
+    pub(crate) fn login_finished(&self, route: &str) {
+        self.logins_finished.with_label_values(&[route]).inc();
+    }
+
+    pub(crate) fn login_failed(&self, route: Option<&str>, code: Code) {
+        self.logins_failed.with_label_values(&[route.unwrap_or(NONE), failure_reason(code)]).inc();
     }
 
     /// Starts the series of an issuer whose keys are fetched.
@@ -225,6 +273,19 @@ impl Metrics {
 
 fn add<C: Collector + Clone + 'static>(registry: &Registry, collector: C) -> prometheus::Result<C> {
     registry.register(Box::new(collector.clone())).map(|()| collector)
+}
+
+/// `vpgate_verifications_total` has the code of a refused token.
+fn failure_reason(code: Code) -> &'static str {
+    match (code, code.status()) {
+        (Code::LoginDeclined, _) => "declined",
+        (Code::LoginExpired, _) => "expired",
+        (Code::LoginWrongBrowser, _) => "wrong_browser",
+        (Code::CookiesDisabled, _) => "cookies_disabled",
+        (_, 403) => "policy",
+        (_, 500..) => "unavailable",
+        _ => "invalid",
+    }
 }
 
 fn gauged(number: impl TryInto<i64>) -> i64 {

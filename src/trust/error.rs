@@ -20,6 +20,10 @@ pub(crate) enum Error {
     Signature,
     #[error("the credential names no key, and is signed by none in the issuer's key set")]
     NoKeyVerifies,
+    #[error("the key that signed the credential is no longer in the issuer's key set")]
+    Withdrawn,
+    #[error("the credential's certificate chain has expired, or the roots or pins have changed")]
+    NoLongerTrusted,
     #[error(transparent)]
     Chain(#[from] ChainError),
 }
@@ -27,7 +31,7 @@ pub(crate) enum Error {
 impl Error {
     /// Whether a newer key set might change the verdict.
     pub(crate) fn wants_fresh_keys(&self) -> bool {
-        matches!(self, Self::NoKeys | Self::UnknownKey { .. } | Self::NoKeyVerifies)
+        matches!(self, Self::NoKeys | Self::UnknownKey { .. } | Self::NoKeyVerifies | Self::Withdrawn)
     }
 }
 
@@ -39,7 +43,7 @@ impl From<Error> for Refusal {
                 refusal(Code::AlgorithmNotAllowed).expected(list(accepted), received)
             }
             Error::KeyUnfit(_) => refusal(Code::AlgorithmNotAllowed),
-            Error::NoChain => refusal(Code::KeyUnknown),
+            Error::NoChain | Error::Withdrawn => refusal(Code::KeyUnknown),
             Error::UnknownKey { known, received } => refusal(Code::KeyUnknown).expected(known, received),
             Error::NoKeys => refusal(Code::KeysUnavailable),
             Error::Signature | Error::NoKeyVerifies => refusal(Code::SignatureInvalid),
@@ -53,7 +57,7 @@ impl From<Error> for Refusal {
             Error::Chain(ChainError::Dates { now, limit }) => {
                 refusal(Code::CertificateInvalid).expected(format_args!("valid at {now}"), limit)
             }
-            Error::Chain(_) => refusal(Code::CertificateInvalid),
+            Error::Chain(_) | Error::NoLongerTrusted => refusal(Code::CertificateInvalid),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! An issuer's JWKS, parsed once into keys that are ready to verify.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
 use super::x509::{ChainError, X509Trust};
-use super::{Error, KeySetError};
+use super::{Error, KeySetError, Signer};
 use crate::base::{Time, text::list};
 use crate::jose::{Algorithm, Jwk, Jws, KeyError, PublicKey, Signed, VerifyingKey, json};
 
@@ -16,12 +16,14 @@ pub(crate) struct KeySet {
     keys: Vec<Key>,
     /// Positions in `keys`. Those without a `kid` are under the empty one.
     by_kid: HashMap<String, Vec<usize>>,
+    thumbprints: HashSet<String>,
     /// Why each entry that was left out was.
     pub(crate) skipped: Vec<String>,
 }
 
 struct Key {
     public: PublicKey,
+    thumbprint: String,
     prepared: Vec<VerifyingKey>,
     x5c: Option<Value>,
 }
@@ -51,12 +53,14 @@ impl KeySet {
     pub(super) fn from_json(document: &Value) -> Result<Self, KeySetError> {
         let entries = document.get("keys").and_then(Value::as_array);
         let entries = entries.ok_or_else(|| KeySetError(r#"is not of the form {"keys": [...]}"#.to_owned()))?;
-        let mut set = Self { keys: Vec::new(), by_kid: HashMap::new(), skipped: Vec::new() };
+        let mut set =
+            Self { keys: Vec::new(), by_kid: HashMap::new(), thumbprints: HashSet::new(), skipped: Vec::new() };
         for (index, entry) in entries.iter().enumerate() {
             match Key::parse(entry) {
                 Ok(key) => {
                     let kid = entry.get("kid").and_then(Value::as_str).unwrap_or_default();
                     set.by_kid.entry(kid.to_owned()).or_default().push(set.keys.len());
+                    set.thumbprints.insert(key.thumbprint.clone());
                     set.keys.push(key);
                 }
                 Err(error) => set.skipped.push(format!("keys[{index}] {error}")),
@@ -70,14 +74,23 @@ impl KeySet {
     }
 
     /// With `x509`, the key that signed must also have a chain that passes.
-    pub(super) fn authenticate(&self, jwt: &Jws<'_>, x509: Option<&X509Trust>, now: Time) -> Result<Signed, Error> {
+    pub(super) fn authenticate(
+        &self,
+        jwt: &Jws<'_>,
+        x509: Option<&X509Trust>,
+        now: Time,
+    ) -> Result<(Signed, Signer), Error> {
         let (key, signed) = self.signer(jwt)?;
-        if let Some(trust) = x509
-            && trust.validate(key.x5c.as_ref().ok_or(ChainError::KeyWithoutChain)?, now)? != key.public
-        {
+        let certified =
+            x509.map(|trust| trust.validate(key.x5c.as_ref().ok_or(ChainError::KeyWithoutChain)?, now)).transpose()?;
+        if certified.as_ref().is_some_and(|(public, _)| *public != key.public) {
             return Err(ChainError::ForAnotherKey.into());
         }
-        Ok(signed)
+        Ok((signed, Signer { key: key.thumbprint.clone(), listed: true, chain: certified.map(|(_, chain)| chain) }))
+    }
+
+    pub(super) fn lists(&self, thumbprint: &str) -> Result<(), Error> {
+        if self.thumbprints.contains(thumbprint) { Ok(()) } else { Err(Error::Withdrawn) }
     }
 
     /// A `kid` only chooses among the issuer's own keys (RFC 8725 §3.10).
@@ -120,6 +133,6 @@ impl Key {
         if prepared.is_empty() {
             return Err(KeyError::Invalid);
         }
-        Ok(Self { public: jwk.key, prepared, x5c: entry.get("x5c").cloned() })
+        Ok(Self { thumbprint: jwk.key.thumbprint(), public: jwk.key, prepared, x5c: entry.get("x5c").cloned() })
     }
 }

@@ -4,6 +4,7 @@ mod error;
 mod key_set;
 mod preset;
 mod remote;
+mod signer;
 pub(crate) mod x509;
 
 use std::sync::Arc;
@@ -13,6 +14,7 @@ pub(crate) use self::error::Error;
 pub(crate) use self::key_set::KeySet;
 pub(crate) use self::preset::{Preset, Scope};
 pub(crate) use self::remote::{KeySource, RemoteKeys};
+pub(crate) use self::signer::Signer;
 use self::x509::X509Trust;
 use crate::base::Time;
 use crate::jose::{Algorithm, Jws, Signed};
@@ -87,19 +89,35 @@ impl Issuer {
     ///
     /// The configuration decides where the key comes from: without `x509` the `x5c` header is not
     /// read, and `jwk`, `jku` and `x5u` never are (draft-ietf-oauth-sd-jwt-vc-16 §6.2).
-    pub(crate) fn authenticate(&self, jwt: &Jws<'_>, now: Time) -> Result<Signed, Error> {
+    pub(crate) fn authenticate(&self, jwt: &Jws<'_>, now: Time) -> Result<(Signed, Signer), Error> {
         if !self.algorithms.contains(&jwt.algorithm) {
             return Err(Error::Algorithm { accepted: self.algorithms.clone(), received: jwt.algorithm });
         }
         if let (Some(trust), Some(x5c)) = (&self.x509, jwt.header.get("x5c")) {
-            let key = trust.validate(x5c, now)?.prepare(jwt.algorithm).map_err(|_| Error::KeyUnfit(jwt.algorithm))?;
-            return jwt.verify(&key).ok_or(Error::Signature);
+            let (key, chain) = trust.validate(x5c, now)?;
+            let prepared = key.prepare(jwt.algorithm).map_err(|_| Error::KeyUnfit(jwt.algorithm))?;
+            return Ok((
+                jwt.verify(&prepared).ok_or(Error::Signature)?,
+                Signer { key: key.thumbprint(), listed: false, chain: Some(chain) },
+            ));
         }
+        self.with_keys(now, |set| set.authenticate(jwt, self.x509.as_ref(), now))
+    }
+
+    /// Whether a credential by `signer` would still pass [`Self::authenticate`].
+    pub(crate) fn still_signs(&self, signer: &Signer, now: Time) -> Result<(), Error> {
+        match (&self.x509, &signer.chain) {
+            (Some(trust), Some(chain)) if trust.still_accepts(chain, now) => {}
+            (None, _) if signer.listed => {}
+            _ => return Err(Error::NoLongerTrusted),
+        }
+        if signer.listed { self.with_keys(now, |set| set.lists(&signer.key)) } else { Ok(()) }
+    }
+
+    fn with_keys<T>(&self, now: Time, read: impl FnOnce(&KeySet) -> Result<T, Error>) -> Result<T, Error> {
         match self.keys.as_ref().ok_or(Error::NoChain)? {
-            Keys::Fixed(set) => set.authenticate(jwt, self.x509.as_ref(), now),
-            Keys::Remote(remote) => remote
-                .with_keys(now, |set| set.authenticate(jwt, self.x509.as_ref(), now))
-                .unwrap_or(Err(Error::NoKeys)),
+            Keys::Fixed(set) => read(set),
+            Keys::Remote(remote) => remote.with_keys(now, read).unwrap_or(Err(Error::NoKeys)),
         }
     }
 

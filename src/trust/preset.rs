@@ -68,8 +68,9 @@ impl Preset {
         format!("{}/openid-connect/jwks", self.base)
     }
 
-    pub(crate) fn authorization_endpoint(&self) -> String {
-        format!("{}/verifiable-credentials/v1/presentation/authorize", self.base)
+    /// Names Proof's wallet, whose endpoints lie below it.
+    pub(crate) fn wallet(&self) -> String {
+        format!("{}/verifiable-credentials/v1/presentation", self.base)
     }
 }
 

@@ -11,14 +11,16 @@ use base64::engine::general_purpose::STANDARD;
 use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, TrustAnchor, UnixTime};
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 use webpki::{EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
-use x509_parser::extensions::KeyUsage;
+use x509_parser::extensions::{GeneralName, KeyUsage};
 use x509_parser::oid_registry::{OID_KEY_TYPE_EC_PUBLIC_KEY, OID_SIG_ED25519};
 use x509_parser::prelude::{FromDer, X509Certificate, X509Name};
 use x509_parser::public_key::PublicKey as Spki;
 
+use super::signer::Chain;
 use crate::base::{Time, text::list};
-use crate::jose::{KeyError, PublicKey};
+use crate::jose::{KeyError, PublicKey, base64url};
 
 /// Real chains have two or three.
 const MAX_CERTIFICATES: usize = 5;
@@ -61,7 +63,7 @@ pub(crate) enum ChainError {
 
 impl X509Trust {
     /// Gives the key of the chain's first certificate, if that is the issuer's.
-    pub(super) fn validate(&self, x5c: &Value, now: Time) -> Result<PublicKey, ChainError> {
+    pub(super) fn validate(&self, x5c: &Value, now: Time) -> Result<(PublicKey, Chain), ChainError> {
         let chain = decode(x5c)?;
         let (leaf, intermediates) = chain.split_first().ok_or(ChainError::Malformed)?;
         // webpki takes an anchor on trust, whatever its dates.
@@ -75,11 +77,19 @@ impl X509Trust {
             })
         };
         let time = UnixTime::since_unix_epoch(Duration::from_secs(now.secs()));
-        EndEntityCert::try_from(leaf)
+        let accepted = EndEntityCert::try_from(leaf)
             .and_then(|leaf| {
                 let algorithms = webpki::ALL_VERIFICATION_ALGS;
-                leaf.verify_for_usage(algorithms, &anchors, intermediates, time, AnyUsage, None, Some(&check_path))
-                    .map(drop)
+                let path = leaf.verify_for_usage(
+                    algorithms,
+                    &anchors,
+                    intermediates,
+                    time,
+                    AnyUsage,
+                    None,
+                    Some(&check_path),
+                )?;
+                self.describe(&path).ok_or(webpki::Error::BadDer)
             })
             .map_err(|error| ours.take().unwrap_or_else(|| path_error(error, now)))?;
 
@@ -88,7 +98,26 @@ impl X509Trust {
         self.issued_by.check("issued_by", leaf.issuer(), false)?;
         // Under a preset's issuing CA are organisations. Under any other there may be people.
         self.subject.check("subject", leaf.subject(), !self.directly_under_root)?;
-        public_key(&leaf).map_err(ChainError::Key)
+        Ok((public_key(&leaf).map_err(ChainError::Key)?, accepted))
+    }
+
+    pub(super) fn still_accepts(&self, chain: &Chain, now: Time) -> bool {
+        now.secs() <= chain.until && self.roots.iter().any(|root| self.digest(root) == chain.trust)
+    }
+
+    fn describe(&self, path: &VerifiedPath<'_>) -> Option<Chain> {
+        let root = self.roots.iter().filter(|root| root.anchor == *path.anchor()).max_by_key(|root| root.not_after)?;
+        let certificates = path.intermediate_certificates().map(webpki::Cert::der).chain([path.end_entity().der()]);
+        let ends = certificates.map(|der| u64::try_from(parse(&der).ok()?.validity().not_after.timestamp()).ok());
+        Some(Chain { trust: self.digest(root), until: ends.min()??.min(root.not_after.secs()) })
+    }
+
+    /// Of all that a chain to `root` is held to. Adding another root does not change it.
+    fn digest(&self, root: &Root) -> String {
+        let pins = serde_json::json!([self.subject.to_string(), self.issued_by.to_string(), self.directly_under_root]);
+        let digest =
+            Sha256::new().chain_update(&root.anchor.subject_public_key_info).chain_update(pins.to_string()).finalize();
+        base64url::encode(digest.get(..16).unwrap_or_default())
     }
 
     /// What webpki leaves out: the key usage of CAs, and the root's own limit on the path's length.
@@ -136,6 +165,19 @@ pub(crate) fn certificates_from_pem(pem: &str) -> Result<Vec<CertificateDer<'sta
         Ok(all) if all.iter().all(|der| parse(der).is_ok()) => Ok(all),
         _ => Err(UNREADABLE.to_owned()),
     }
+}
+
+pub(crate) fn certifies(der: &[u8], key: &PublicKey) -> bool {
+    parse(der).is_ok_and(|certificate| public_key(&certificate).as_ref() == Ok(key))
+}
+
+pub(crate) fn is_self_issued(der: &[u8]) -> bool {
+    parse(der).is_ok_and(|certificate| certificate.subject() == certificate.issuer())
+}
+
+pub(crate) fn has_dns_name(der: &[u8], name: &str) -> bool {
+    let Ok(certificate) = parse(der) else { return false };
+    matches!(certificate.subject_alternative_name(), Ok(Some(names)) if names.value.general_names.contains(&GeneralName::DNSName(name)))
 }
 
 /// Attributes that a name must have, each exactly once. An empty pin matches every name.

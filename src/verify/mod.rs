@@ -1,5 +1,6 @@
 //! The verifier: one token, from text to verified claims.
 
+mod remembered;
 mod trace;
 
 use std::collections::HashMap;
@@ -9,12 +10,13 @@ use std::time::{Duration, SystemTime};
 
 use serde_json::Value;
 
+pub(crate) use self::remembered::Remembered;
 pub(crate) use self::trace::{Check, Trace};
 use crate::base::{Code, Refusal, Time, text::list};
 use crate::jose::{Object, Signed, json};
-use crate::oid4vp::token;
-use crate::sdjwt::{Bound, Challenge, Moment, SdJwt, profile};
-use crate::trust::{Issuer, RemoteKeys};
+use crate::oid4vp::token::{self, Answer};
+use crate::sdjwt::{Bound, Challenge, Moment, SdJwt, check_validity, profile};
+use crate::trust::{Issuer, RemoteKeys, Signer};
 
 /// Verifies SD-JWT VC presentations against a fixed list of issuers. It does no I/O.
 #[non_exhaustive]
@@ -30,7 +32,17 @@ pub struct Credential {
     pub(crate) issuer: Arc<Issuer>,
     /// The credential query that the token says this answers. Nothing signs it.
     pub(crate) id: Option<String>,
-    pub(crate) bound: Bound,
+    claims: Object,
+    /// The claims that a session had no room for.
+    pub(crate) omitted: Vec<String>,
+    signer: Signer,
+    /// The thumbprint of the holder's key.
+    pub(crate) holder: String,
+    audience: String,
+    /// This and the next two are of the key-binding JWT. A session has none.
+    pub(crate) nonce: String,
+    pub(crate) presented_at: Time,
+    pub(crate) transaction: Object,
 }
 
 /// What a token must have been made for.
@@ -82,11 +94,10 @@ impl Verifier {
         let answers = trace.check("token", token::parse(vp_token), |all| format!("{} presentation(s)", all.len()))?;
         let mut credentials: Vec<Credential> = Vec::with_capacity(answers.len());
         for answer in answers {
-            let (issuer, bound) = self.check_presentation(&answer.presentation, expectation, trace)?;
-            let credential = Credential { issuer, id: answer.id, bound };
+            let credential = self.check_presentation(answer, expectation, trace)?;
             // OpenID4VP 1.0 §14.1.2.
             if let Some(first) = credentials.first() {
-                trace.check("same nonce", credential.check_nonce(&first.bound.nonce), |()| String::new())?;
+                trace.check("same nonce", credential.check_nonce(&first.nonce), |()| String::new())?;
             }
             credentials.push(credential);
         }
@@ -95,44 +106,52 @@ impl Verifier {
 
     fn check_presentation(
         &self,
-        text: &str,
+        answer: Answer<'_>,
         expectation: &Expectation<'_>,
         trace: &mut Trace,
-    ) -> Result<(Arc<Issuer>, Bound), Refusal> {
+    ) -> Result<Credential, Refusal> {
         let Expectation { audiences, now, .. } = *expectation;
         let moment = Moment { now, leeway: self.leeway };
 
-        let sd_jwt = trace.check("format", SdJwt::parse(text), |_| "SD-JWT".to_owned())?;
+        let sd_jwt = trace.check("format", SdJwt::parse(&answer.presentation), |_| "SD-JWT".to_owned())?;
         trace.check("type", sd_jwt.check_type(&profile::TYPES), |typ| (*typ).to_owned())?;
         trace.check("holder's proof", sd_jwt.require_key_binding(), |()| "present".to_owned())?;
-        let candidates = self.candidates(&sd_jwt, expectation.issuers);
+        let candidates = self.candidates(&sd_jwt, expectation);
         let candidates = trace.check("issuer", candidates, |all| list(all.iter().map(|issuer| &issuer.name)))?;
-        let (issuer, signed) = authenticate(&sd_jwt, &candidates, now, trace)?;
+        let (issuer, (signed, signer)) = authenticate(&sd_jwt, &candidates, now, trace)?;
         let narrowed = sd_jwt.check_type(&issuer.types);
         let count = sd_jwt.disclosure_count();
         let disclosed = sd_jwt.disclose(signed, &issuer.hashes);
         let disclosed = trace.check("disclosures", disclosed, |all| format!("{count}, by {}", all.hash()))?;
         let vct = trace.check("VC profile", narrowed.and_then(|_| disclosed.check_profile()), |_| String::new())?;
-        // draft-ietf-oauth-sd-jwt-vc-16 §6.6: a signature is no authority for every type.
-        let authorised = issuer.vct.iter().find(|allowed| *allowed == vct).ok_or_else(|| {
-            Refusal::new(Code::VctNotAccepted, "the issuer is not trusted for credentials of this type")
-                .expected(list(&issuer.vct), vct)
-        });
-        trace.check("vct", authorised, |vct| (*vct).clone())?;
-        let dates = disclosed.check_validity(moment, issuer.max_credential_age, audiences);
+        trace.check("vct", check_vct(issuer, vct), |()| vct.to_owned())?;
+        let dates = check_validity(disclosed.claims(), moment, issuer.max_credential_age, audiences);
         let dates =
             trace.check("validity", dates, |dates| dates.iat.map(|iat| format!("issued {iat}")).unwrap_or_default())?;
-        trace.issued_at = dates.iat;
-        trace.expires_at = trace.expires_at.into_iter().chain(dates.exp).min();
+        trace.dated(dates);
 
         let bound = disclosed.bind(&Challenge { audiences, moment, max_age: self.max_presentation_age });
         let describe = |bound: &Bound| format!("signature, aud and sd_hash hold; made {}", bound.presented_at);
-        Ok((issuer.clone(), trace.check("key binding", bound, describe)?))
+        let Bound { claims, holder, audience, nonce, presented_at, transaction, .. } =
+            trace.check("key binding", bound, describe)?;
+        let (issuer, holder, omitted) = (issuer.clone(), holder.thumbprint(), Vec::new());
+        Ok(Credential {
+            issuer,
+            id: answer.id,
+            claims,
+            omitted,
+            signer,
+            holder,
+            audience,
+            nonce,
+            presented_at,
+            transaction,
+        })
     }
 
     /// The issuer that `iss` names. A chain may stand in for `iss` (§2.2.2.2), except at Proof.
-    fn candidates(&self, sd_jwt: &SdJwt<'_>, names: Option<&[String]>) -> Result<Vec<&Arc<Issuer>>, Refusal> {
-        let accepted = |issuer: &&Arc<Issuer>| names.is_none_or(|names| names.contains(&issuer.name));
+    fn candidates(&self, sd_jwt: &SdJwt<'_>, expectation: &Expectation<'_>) -> Result<Vec<&Arc<Issuer>>, Refusal> {
+        let accepted = |issuer: &&Arc<Issuer>| expectation.accepts(issuer);
         let iss = sd_jwt.jwt.unverified_claim("iss");
         let vct = sd_jwt.jwt.unverified_claim("vct");
         let by_chain = |issuer: &&Arc<Issuer>| {
@@ -169,13 +188,28 @@ impl Verifier {
     }
 }
 
+impl Expectation<'_> {
+    fn accepts(&self, issuer: &Issuer) -> bool {
+        self.issuers.is_none_or(|names| names.contains(&issuer.name))
+    }
+}
+
+/// draft-ietf-oauth-sd-jwt-vc-16 §6.6: a signature is no authority for every type.
+fn check_vct(issuer: &Issuer, vct: &str) -> Result<(), Refusal> {
+    if issuer.vct.iter().any(|allowed| allowed == vct) {
+        return Ok(());
+    }
+    Err(Refusal::new(Code::VctNotAccepted, "the issuer is not trusted for credentials of this type")
+        .expected(list(&issuer.vct), vct))
+}
+
 /// The first of the candidates that signed the credential.
 fn authenticate<'a>(
     sd_jwt: &SdJwt<'_>,
     candidates: &[&'a Arc<Issuer>],
     now: Time,
     trace: &mut Trace,
-) -> Result<(&'a Arc<Issuer>, Signed), Refusal> {
+) -> Result<(&'a Arc<Issuer>, (Signed, Signer)), Refusal> {
     let mut verdict = Err(crate::trust::Error::NoChain);
     for issuer in candidates {
         trace.issuer = Some(Arc::clone(issuer));
@@ -199,15 +233,15 @@ impl Credential {
 
     /// The processed payload: the claims disclosed, beside `iss`, `vct`, `cnf` and the like.
     pub fn claims(&self) -> &Object {
-        &self.bound.claims
+        &self.claims
     }
 
     pub(crate) fn check_nonce(&self, nonce: &str) -> Result<(), Refusal> {
-        if self.bound.nonce == nonce {
+        if self.nonce == nonce {
             return Ok(());
         }
         let refusal = Refusal::new(Code::NonceInvalid, "the presentation was made for another nonce");
-        Err(refusal.expected_in_private(nonce, &self.bound.nonce))
+        Err(refusal.expected_in_private(nonce, &self.nonce))
     }
 
     /// A status that cannot be checked is unknown, not valid.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::{Refusal, Time};
+use crate::sdjwt::Dates;
 use crate::trust::Issuer;
 
 #[derive(Default)]
@@ -28,6 +29,11 @@ pub(crate) struct Check {
 impl Trace {
     pub(crate) fn recording() -> Self {
         Self { checks: Some(Vec::new()), ..Self::default() }
+    }
+
+    pub(super) fn dated(&mut self, dates: Dates) {
+        self.issued_at = dates.iat;
+        self.expires_at = self.expires_at.into_iter().chain(dates.exp).min();
     }
 
     /// Forgets all, for a second try.

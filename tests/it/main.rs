@@ -23,6 +23,8 @@ mod project;
 mod protocols;
 mod replicas;
 mod routes;
+mod sessions;
+mod sign_in;
 mod support;
 mod telemetry;
 mod upstreams;

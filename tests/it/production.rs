@@ -132,11 +132,12 @@ async fn each_dialect_is_answered_in_its_own_way_and_believes_no_other() {
         assert_eq!(check(&world, dialect, "/_vpgate/nonce", &[]).await.json()["code"], "route_not_found");
         assert_eq!(world.get("/open").await.json()["code"], "request_malformed", "a missing original is never /");
 
-        let forged = check(&world, dialect, "/open", &[("X_Vp_Claim_Admin", "1"), ("mail", "1")]).await;
-        let removed = forged.header("x-envoy-auth-headers-to-remove").unwrap_or_default();
+        for forged in ["X_Vp_Claim_Admin", "mail", "X_Forwarded_For", "X-Rewrite-URL"] {
+            assert_eq!(check(&world, dialect, "/open", &[(forged, "1")]).await.json()["code"], "request_malformed");
+        }
         assert_eq!(
-            (forged.status == 200, removed.contains("x_vp_claim_admin") && removed.contains("mail")),
-            (envoy, envoy)
+            allowed.header("x-envoy-auth-headers-to-remove").is_some_and(|names| names.contains("vp-token")),
+            envoy
         );
     }
 }

@@ -283,7 +283,7 @@ async fn tls_and_a_user_work_and_a_policy_that_evicts_is_warned_of() {
     let (stage, private, port) = (Stage::new().await, certificate(&["localhost"]), free_port());
     let [cert, key] =
         [("redis.crt", &private.leaf), ("redis.key", &private.key)].map(|(name, pem)| stage.write(name, pem));
-    let user = "user gate on >MARK-password ~vpgate* +eval +evalsha +info +time +hgetall +hset +hincrby +exists +set +get +del";
+    let user = "user gate on >MARK-password ~vpgate* +eval +evalsha +info +time +hgetall +hset +hincrby +exists +set +get +getdel +zadd +zrem +zrangebyscore";
     let tls = format!(
         "tls-port {port}\ntls-cert-file {}\ntls-key-file {}\ntls-auth-clients no",
         cert.display(),

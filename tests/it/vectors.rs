@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
 
 use serde_json::{Value, json};
-use vpgate::test_support::{dcql_satisfied, dcql_select, process_sd_jwt};
+use vpgate::test_support::{dcql_satisfied, dcql_select, decrypt, process_sd_jwt};
 
 use crate::support::{Site, Stage, vpgate};
 
@@ -118,6 +118,18 @@ fn the_dcql_paths_and_cases_agree() {
             .collect();
         let query = dcql["queries"][case["query"].as_str().unwrap()].clone();
         assert_eq!(dcql_satisfied(query, &answers).unwrap(), case["satisfied"], "{}", case["name"]);
+    }
+}
+
+#[test]
+#[ignore = "needs the test vectors"]
+fn the_encrypted_responses_decrypt() {
+    let vectors = read_json("encrypted-responses.json");
+    assert_eq!(vectors["cases"].as_array().unwrap().len(), 3);
+    for case in vectors["cases"].as_array().unwrap() {
+        let plaintext =
+            decrypt(case["response"].as_str().unwrap(), vectors["recipient_jwk"]["d"].as_str().unwrap()).unwrap();
+        assert_eq!(serde_json::from_slice::<Value>(&plaintext).unwrap(), case["payload"]);
     }
 }
 

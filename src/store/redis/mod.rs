@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use arc_swap::{ArcSwap, ArcSwapOption};
 use futures_util::future::join_all;
-use redis::{Cmd, RedisResult, Script};
+use redis::{Cmd, FromRedisValue, RedisError, RedisResult, Script};
 use sha2::{Digest, Sha256};
 use tokio::sync::Notify;
 use tokio::task::JoinSet;
@@ -20,7 +20,7 @@ use tracing::{info, warn};
 
 use self::connection::Connection;
 pub(crate) use self::location::Location;
-use super::{Error, Spend};
+use super::{Error, Shelf, Spend};
 use crate::base::Clock;
 use crate::fetch::Roots;
 use crate::jose::base64url;
@@ -113,9 +113,38 @@ impl Redis {
             Ok(Ok("ok")) => Ok(()),
             Ok(Ok("replayed")) => Err(Error::Replayed),
             Ok(Ok("forgotten")) => Err(Error::Forgotten),
-            Ok(Err(error)) if error.to_string().contains("OOM") => Err(Error::Full),
+            Ok(Err(error)) => Err(failure(error)),
             _ => Err(Error::Unavailable),
         }
+    }
+
+    /// A shelf's budget is split evenly among the shards.
+    pub(super) async fn park(&self, shelf: Shelf, key: &str, record: &str, life: Duration) -> Result<(), Error> {
+        let (place, (_, budget)) = (self.place(shelf, key)?, shelf.layout());
+        let mut command = redis::cmd("EVAL");
+        command
+            .arg(include_str!("park.lua"))
+            .arg(3)
+            .arg(&["ledger", "total", key].map(|name| format!("{place}:{name}")));
+        command.arg(record).arg(life.as_secs().max(1)).arg(budget.checked_div(self.link.shards.len()));
+        if self.query(&command).await? { Ok(()) } else { Err(Error::Full) }
+    }
+
+    pub(super) async fn fetch(&self, shelf: Shelf, key: &str, remove: bool) -> Result<Option<String>, Error> {
+        self.query(redis::cmd(if remove { "GETDEL" } else { "GET" }).arg(format!("{}:{key}", self.place(shelf, key)?)))
+            .await
+    }
+
+    fn place(&self, shelf: Shelf, key: &str) -> Result<String, Error> {
+        Ok(format!("{}:{}", self.link.shard(key).ok_or(Error::Unavailable)?.prefix, shelf.layout().0))
+    }
+
+    async fn query<T: FromRedisValue>(&self, command: &Cmd) -> Result<T, Error> {
+        let connection = self.link.connection.load_full().ok_or(Error::Unavailable)?;
+        timeout(TIMEOUT, connection.query(command))
+            .await
+            .map_err(|_| Error::Unavailable)?
+            .map_err(|error| failure(&error))
     }
 }
 
@@ -219,6 +248,10 @@ impl Shard {
     fn seen(&self) -> MutexGuard<'_, Seen> {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn failure(error: &RedisError) -> Error {
+    if error.to_string().contains("OOM") { Error::Full } else { Error::Unavailable }
 }
 
 fn hex(epoch: Option<Epoch>) -> String {

@@ -1,5 +1,6 @@
 //! A gateway with an application behind it and a test issuer before it.
 
+pub(crate) mod browser;
 mod client;
 mod process;
 mod redis;

@@ -1,0 +1,17 @@
+# An age gate before a shop, with Proof. `vpgate check` prints the URL to register with Proof.
+upstream: http://127.0.0.1:8080
+public_url: https://shop.example
+client_id: your-proof-client-id
+secret_file: secret # from `vpgate secret`; it keeps sessions across restarts
+issuers:
+  proof: {preset: proof}
+login: {}
+pages: {name: Sample Shop}
+routes:
+  - path: /assets
+    access: public
+  - path: /webhooks/payment
+    access: public
+  - path: /
+    require:
+      age_equal_or_over.18: true

@@ -1,0 +1,71 @@
+//! A plain view of a request, whichever way it came in.
+
+use std::borrow::Cow;
+
+use http::header::{ACCEPT, ORIGIN};
+use http::{HeaderMap, Method};
+
+use crate::base::{Code, Refusal};
+use crate::identity::fold_name;
+use crate::route::normalise_host;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) id: &'a str,
+    pub(crate) method: &'a Method,
+    /// `Host` or `:authority`, as it came.
+    pub(crate) host: Option<&'a str>,
+    /// The path and query, as they came.
+    pub(crate) target: &'a str,
+    pub(crate) headers: &'a HeaderMap,
+    /// False where only the head is to be had, as in forward auth.
+    pub(crate) has_body: bool,
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn path(&self) -> &'a str {
+        self.target.split_once('?').map_or(self.target, |(path, _)| path)
+    }
+
+    pub(crate) fn query(&self) -> &'a str {
+        self.target.split_once('?').map_or("", |(_, query)| query)
+    }
+
+    /// The first query parameter of this name.
+    pub(crate) fn parameter(&self, name: &str) -> Option<Cow<'a, str>> {
+        url::form_urlencoded::parse(self.query().as_bytes()).find(|(other, _)| other == name).map(|(_, value)| value)
+    }
+
+    pub(crate) fn header(&self, name: &str) -> Option<&'a str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    /// Empty if the request names none.
+    pub(crate) fn normal_host(&self) -> Result<String, Refusal> {
+        let host = self.host.map_or(Some(String::new()), normalise_host);
+        host.ok_or_else(|| Refusal::new(Code::RequestMalformed, "the request's host is not a host name"))
+    }
+
+    /// Whether a person is to read the answer, and not a script.
+    pub(crate) fn is_navigation(&self) -> bool {
+        self.header(ACCEPT.as_str()).is_some_and(|accept| accept.contains("text/html"))
+            && self.header("sec-fetch-mode").is_none_or(|mode| mode == "navigate")
+            && self.header("x-requested-with").is_none_or(|with| !with.eq_ignore_ascii_case("XMLHttpRequest"))
+    }
+
+    /// The request's `Origin`, if it is among these.
+    pub(super) fn origin_among(&self, origins: &[String]) -> Option<&'a str> {
+        self.header(ORIGIN.as_str()).filter(|origin| origins.iter().any(|allowed| allowed == origin))
+    }
+
+    pub(super) fn is_preflight(&self) -> bool {
+        self.method == Method::OPTIONS && self.headers.contains_key("access-control-request-method")
+    }
+
+    /// By the headers or the query parameter that frameworks obey.
+    pub(super) fn overrides_method(&self) -> bool {
+        let overrides = |name: &str| matches!(name, "x-http-method-override" | "x-http-method" | "x-method-override");
+        self.headers.keys().any(|name| overrides(&fold_name(name.as_str())))
+            || url::form_urlencoded::parse(self.query().as_bytes()).any(|(name, _)| fold_name(&name) == "-method")
+    }
+}

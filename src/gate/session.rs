@@ -1,0 +1,94 @@
+//! Making a session from an admission, and admitting a request on one. Neither touches the store.
+
+use super::admit::Admission;
+use super::{Gate, Request, cookies};
+use crate::base::{Code, Refusal, Time};
+use crate::identity::Session;
+use crate::route::Route;
+use crate::verify::{Credential, Expectation, Trace};
+
+pub(crate) const HEADER: &str = "vp-session";
+pub(crate) const COOKIE: &str = "session";
+
+impl Gate {
+    /// Gives the sealed session, and when it ends: no later than its credentials do.
+    pub(crate) fn open_session(
+        &self,
+        admission: &Admission,
+        route: &Route,
+        host: String,
+        trace: &Trace,
+    ) -> Result<(String, Time), Refusal> {
+        let now = self.now();
+        let expires = now.plus(self.settings.session_lifetime).min(trace.expires_at.unwrap_or(Time::MAX));
+        let routes = self.settings.table.routes().iter().map(AsRef::as_ref);
+        let others: Vec<&Route> = routes.filter(|other: &&Route| other.sessions && other.host == route.host).collect();
+        let session = Session::new(&admission.credentials, route, &others, host, (now, expires))?;
+        Ok((self.ring().seal(&session)?, expires))
+    }
+
+    /// `None` if the request has no session, or the route takes none.
+    pub(crate) async fn resume(
+        &self,
+        route: &Route,
+        request: &Request<'_>,
+        trace: &mut Trace,
+    ) -> Option<Result<Admission, Refusal>> {
+        let in_header = request.headers.get(HEADER).map(|value| value.to_str().unwrap_or_default());
+        let in_cookie =
+            || cookies::ours(request.headers, self.settings.secure_cookies).find(|(name, _)| *name == COOKIE);
+        let sealed = in_header.or_else(|| Some(in_cookie()?.1)).filter(|_| route.sessions)?;
+        Some(self.check_session(sealed, route, request, trace).await.map_err(|refusal| match refusal.code() {
+            // Asking the wallet again would not change these.
+            Code::SessionInvalid | Code::ClaimMismatch | Code::ClaimsTooLarge => refusal,
+            _ if refusal.status() == 503 => refusal,
+            _ => invalid(format_args!("does not open this page: {refusal}")),
+        }))
+    }
+
+    async fn check_session(
+        &self,
+        sealed: &str,
+        route: &Route,
+        request: &Request<'_>,
+        trace: &mut Trace,
+    ) -> Result<Admission, Refusal> {
+        let session: Session =
+            self.ring().open(sealed).ok_or_else(|| invalid("was not made by this gateway, or its secret is gone"))?;
+        let expires =
+            Time::from_secs(session.expires).min(Time::from_secs(session.created).plus(self.settings.session_lifetime));
+        if self.now() >= expires {
+            return Err(invalid("has ended"));
+        }
+        if session.host != request.normal_host()? {
+            return Err(invalid("is for another host"));
+        }
+        // A route that asks for one credential may be opened by any one of several.
+        let several = route.demand.query.sole().is_none();
+        let mut verdict = Err(invalid("is empty"));
+        for group in session.credentials.chunks(if several { usize::MAX } else { 1 }) {
+            let restore = |expectation: &Expectation<'_>, trace: &mut Trace| -> Result<Vec<Credential>, Refusal> {
+                group
+                    .iter()
+                    .map(|remembered| self.settings.verifier.restore(remembered.clone(), expectation, trace))
+                    .collect()
+            };
+            verdict = match self.with_fresh_keys(route, trace, restore).await {
+                Ok(mut credentials) => {
+                    credentials.iter_mut().filter(|_| !several).for_each(|credential| credential.id = None);
+                    self.authorise(route, request, credentials, trace).await
+                }
+                Err(refusal) => Err(refusal),
+            };
+            if verdict.is_ok() {
+                break;
+            }
+        }
+        trace.expires_at = Some(trace.expires_at.map_or(expires, |exp| exp.min(expires)));
+        verdict
+    }
+}
+
+fn invalid(reason: impl std::fmt::Display) -> Refusal {
+    Refusal::new(Code::SessionInvalid, format_args!("the session {reason}"))
+}

@@ -1,0 +1,87 @@
+//! The session record: what a presentation proved, small enough for one cookie.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::base::{Code, Refusal, Time};
+use crate::jose::Object;
+use crate::route::{Demand, Route, Source};
+use crate::sdjwt::profile;
+use crate::secret::Sealed;
+use crate::verify::{Credential, Remembered};
+
+/// Of JSON. Sealed, and with its name and attributes, that is a cookie of under 4 KB.
+const MAX_BYTES: usize = 2850;
+/// Of that, kept back for naming the claims that were left out.
+const OMITTED_BYTES: usize = 150;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Session {
+    /// Normalised. It is good for no other.
+    pub(crate) host: String,
+    /// In Unix seconds, as is `expires`.
+    pub(crate) created: u64,
+    pub(crate) expires: u64,
+    pub(crate) credentials: Vec<Remembered>,
+}
+
+impl Sealed for Session {
+    const KIND: &str = "session 1";
+}
+
+impl Session {
+    /// Keeps all that `route` needs, and as much as fits of what the `others` would forward.
+    pub(crate) fn new(
+        credentials: &[Credential],
+        route: &Route,
+        others: &[&Route],
+        host: String,
+        span: (Time, Time),
+    ) -> Result<Self, Refusal> {
+        let mut session = Self { host, created: span.0.secs(), expires: span.1.secs(), credentials: Vec::new() };
+        let mut extras = Vec::new();
+        for (index, credential) in credentials.iter().enumerate() {
+            let mut remembered = credential.remember();
+            copy_named(&route.demand, credential, &mut remembered.claims);
+            let mut wanted = remembered.claims.clone();
+            for other in others {
+                copy_named(&other.demand, credential, &mut wanted);
+                if other.demand.forwards_all() {
+                    let disclosed = credential.claims().iter().filter(|(name, _)| !profile::is_protocol_claim(name));
+                    wanted.extend(disclosed.map(|(name, value)| (name.clone(), value.clone())));
+                }
+            }
+            let beyond = wanted.into_iter().filter(|(name, value)| remembered.claims.get(name) != Some(value));
+            extras.extend(beyond.map(|(name, value)| (json!([name, value]).to_string().len(), index, name, value)));
+            session.credentials.push(remembered);
+        }
+        let too_large = || Refusal::new(Code::ClaimsTooLarge, "the claims do not fit in a session");
+        let mut room =
+            (MAX_BYTES - OMITTED_BYTES).checked_sub(json!(session).to_string().len()).ok_or_else(too_large)?;
+        let mut room_for_names = OMITTED_BYTES;
+        extras.sort_by_key(|(size, ..)| *size);
+        for (size, index, name, value) in extras {
+            let Some(remembered) = session.credentials.get_mut(index) else { continue };
+            if let Some(left) = room.checked_sub(size) {
+                room = left;
+                remembered.claims.insert(name, value);
+            } else if let Some(left) =
+                room_for_names.checked_sub(Value::from(name.as_str()).to_string().len().saturating_add(1))
+            {
+                room_for_names = left;
+                remembered.omitted.push(name);
+            }
+        }
+        Ok(session)
+    }
+}
+
+fn copy_named(demand: &Demand, credential: &Credential, kept: &mut Object) {
+    let asked = demand.query.credentials.iter().flat_map(|query| query.claims()).map(|claim| &claim.path);
+    let mapped = demand.headers.iter().filter_map(|rule| match &rule.source {
+        Source::Claim(name) => Some(name),
+        Source::User => Some(&credential.issuer.user_claim),
+        Source::Holder => None,
+    });
+    asked.chain(mapped).for_each(|name| name.copy(credential.claims(), kept));
+}

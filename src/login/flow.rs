@@ -1,0 +1,155 @@
+//! A sign-in on its way: what the wallet and the browser carry for us, sealed.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use http::Method;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Visit;
+use crate::base::{Code, Refusal, Told};
+use crate::gate::cookies;
+use crate::jose::base64url;
+use crate::route::{OWN_PREFIX, Route, SignIn, path};
+use crate::secret::Sealed;
+use crate::secret::nonce::Purpose;
+
+/// The cookies that tie flows to a browser start so. Tabs that open together before any exists each
+/// set one of another name, so that none overwrites another; later flows use one that is there.
+pub(super) const BROWSER_COOKIE: &str = "browser_";
+/// Set by the page that links to `login`. If it does not come back, cookies are off.
+pub(super) const PROBE_COOKIE: &str = "probe";
+/// From the wallet's answer to the browser's return. A QR code is good for no longer either.
+pub(super) const SHORT: Duration = Duration::from_mins(5);
+const MAX_TARGET_BYTES: usize = 2048;
+
+/// The wallet's `state`. It shows in links, so it never unlocks a result.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Flow {
+    pub(super) nonce: String,
+    pub(super) host: String,
+    /// The method and path that find its route.
+    pub(super) method: String,
+    pub(super) path: String,
+    /// Where the visitor goes afterwards. It has passed [`safe_target`].
+    pub(super) rd: String,
+    /// A digest of the browser's cookie.
+    pub(super) browser: String,
+    /// Fixed at the start, so that a flow has one way to finish.
+    pub(super) cross_device: bool,
+}
+
+impl Sealed for Flow {
+    const KIND: &str = "flow 1";
+}
+
+/// What only the page that shows a QR code has.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Ticket(pub(super) Flow);
+
+impl Sealed for Ticket {
+    const KIND: &str = "ticket 1";
+}
+
+/// A session that waits in the store for its browser.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Parked {
+    /// The response code, spent on release.
+    pub(super) code: String,
+    pub(super) session: String,
+    pub(super) expires: u64,
+}
+
+impl Sealed for Parked {
+    const KIND: &str = "parked session 1";
+}
+
+/// Why the flow of `nonce` came to nothing, on its way from the wallet's request to the browser's.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Failure {
+    pub(super) nonce: String,
+    pub(super) refusal: Told,
+}
+
+impl Sealed for Failure {
+    const KIND: &str = "failure 1";
+}
+
+impl Visit<'_> {
+    /// Finds the flow's route under today's configuration.
+    pub(super) fn adopt(&mut self, flow: Option<Flow>) -> Result<(Flow, Arc<Route>, Arc<SignIn>), Refusal> {
+        let flow = flow.ok_or_else(expired)?;
+        self.flow = Some(flow.clone());
+        let method: Method = flow.method.parse().map_err(|_| expired())?;
+        let route =
+            self.gate.settings.table.find(&flow.host, &method, &flow.path).map_err(|_| expired())?.route.clone();
+        self.route = Some(route.clone());
+        let sign_in = route.sign_in.clone().ok_or_else(expired)?;
+        Ok((flow, route, sign_in))
+    }
+
+    pub(super) fn check_in_time(&self, flow: &Flow) -> Result<(), Refusal> {
+        self.gate.ring().open_nonce(&flow.nonce, Purpose::SignIn, self.gate.now()).map(drop).map_err(|_| expired())
+    }
+
+    /// OpenID4VP 1.0 §14.2: otherwise anyone could start a flow and have another person finish it.
+    pub(super) fn check_browser(&self, flow: &Flow, sign_in: &SignIn) -> Result<(), Refusal> {
+        let mut cookies = cookies::ours(self.request.headers, sign_in.is_secure());
+        if cookies.any(|(name, value)| name.starts_with(BROWSER_COOKIE) && browser_digest(value) == flow.browser) {
+            return Ok(());
+        }
+        Err(Refusal::new(Code::LoginWrongBrowser, "the sign-in was started in another browser"))
+    }
+
+    /// Counts a flow as failed, and hands on why.
+    pub(super) fn failed(&self, refusal: Refusal) -> Refusal {
+        self.gate.shared.metrics.login_failed(self.route.as_ref().map(|route| route.name.as_str()), refusal.code());
+        refusal
+    }
+}
+
+pub(super) fn expired() -> Refusal {
+    Refusal::new(Code::LoginExpired, "the sign-in has expired, or was finished already")
+}
+
+pub(super) fn browser_digest(cookie: &str) -> String {
+    base64url::encode(Sha256::digest(cookie).get(..16).unwrap_or_default())
+}
+
+/// A path and query on this site, or else `/`.
+pub(super) fn safe_target(target: &str) -> String {
+    let (only_path, _) = target.split_once('?').unwrap_or((target, ""));
+    let plain = target.len() <= MAX_TARGET_BYTES && target.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'#');
+    let ours = path::fold(only_path).is_ok_and(|folded| !path::is_under(&folded, OWN_PREFIX));
+    if plain && ours { target.to_owned() } else { "/".to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_target_that_could_leave_the_site_or_loop_becomes_the_root() {
+        for kept in ["/", "/a/b?c=//d&e=%20\\", "/@x"] {
+            assert_eq!(safe_target(kept), kept);
+        }
+        let long = format!("/{}", "a".repeat(2048));
+        for doubtful in [
+            "",
+            "//evil.example",
+            "/\\evil.example",
+            "/\t/evil.example",
+            "https://evil.example",
+            "@evil.example",
+            "/%5Cevil",
+            "/a/../_vpgate/login",
+            "/_vpgate/logout",
+            "/é",
+            "/a\r\nb",
+            &long,
+        ] {
+            assert_eq!(safe_target(doubtful), "/", "{doubtful}");
+        }
+    }
+}

@@ -1,0 +1,24 @@
+-- Parks a record on a shelf that has a budget of bytes. Format 1.
+--
+-- KEYS: the shelf's ledger, of `KEY BYTES` entries by expiry; the shelf's total; the record.
+-- ARGV: the record; its life in seconds; the budget.
+-- A record counts against the budget for its whole life, even if it is taken sooner.
+local ledger, total, key = KEYS[1], KEYS[2], KEYS[3]
+local now, life = tonumber(redis.call('TIME')[1]), tonumber(ARGV[2])
+
+local used = tonumber(redis.call('GET', total) or 0)
+for _, entry in ipairs(redis.call('ZRANGEBYSCORE', ledger, '-inf', now, 'LIMIT', 0, 1000)) do
+  redis.call('ZREM', ledger, entry)
+  used = used - tonumber(string.match(entry, '(%d+)$'))
+end
+if redis.call('EXISTS', ledger) == 0 then
+  used = 0
+end
+
+local fits = used + #ARGV[1] <= tonumber(ARGV[3])
+if fits then
+  redis.call('SET', key, ARGV[1], 'EX', life)
+  used = used + redis.call('ZADD', ledger, now + life, key .. ' ' .. #ARGV[1]) * #ARGV[1]
+end
+redis.call('SET', total, used)
+return fits and 1 or 0

@@ -1,0 +1,177 @@
+//! A session admits many requests, each under its own route and today's configuration.
+
+use serde_json::{Value, json};
+use vpgate::wallet::{Shape, TestIssuer};
+
+use crate::support::{Redis, Stage, World, trusting};
+
+const SESSIONS: &str = "secret_file: secret\nsession: {lifetime: 1h}\n";
+
+async fn start(yaml: &str) -> World {
+    let stage = Stage::new().await;
+    stage.write("secret", &"s".repeat(32));
+    stage.start(&format!("{SESSIONS}{yaml}")).await
+}
+
+pub(crate) async fn trade(world: &World, path: &str, token: &str) -> String {
+    let reply = world.send(&format!("POST /_vpgate/session?path={path}"), &[("VP-Token", token)], b"").await;
+    reply.json()["session"].as_str().unwrap_or_else(|| panic!("{}", reply.text())).to_owned()
+}
+
+async fn session_of(world: &World, claims: Value) -> String {
+    trade(world, "/", &world.present().await.claims(claims).sign().unwrap()).await
+}
+
+pub(crate) async fn outcome(world: &World, path: &str, session: &str) -> String {
+    world.send(&format!("GET {path}"), &[("VP-Session", session)], b"").await.outcome()
+}
+
+#[tokio::test]
+async fn a_session_gives_the_same_headers_as_its_presentation() {
+    let routes = "routes: [{path: /, claims: [age.18]}, {path: /all}, {path: /mapped, headers: {H-User: $user, H-Holder: $holder, H-City: address.city}}]";
+    let world = start(routes).await;
+    let claims = json!({"age": {"18": true, "21": false}, "address": {"city": "Oslo"}, "portrait": "p".repeat(30_000)});
+    let session = session_of(&world, claims.clone()).await;
+    assert!(session.len() < 3950);
+    for path in ["/", "/all", "/mapped"] {
+        assert_eq!(world.show(path, claims.clone()).await.outcome(), "200");
+        let presented = world.app.last();
+        assert_eq!(outcome(&world, path, &session).await, "200");
+        let seen = world.app.last();
+        assert_eq!(
+            [seen.starting("x-vp-"), seen.starting("h-"), seen.starting("vp-")],
+            [presented.starting("x-vp-"), presented.starting("h-"), vec![]]
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_session_holds_only_what_routes_need_and_always_fits_a_cookie() {
+    let world = start("routes: [{claims: [a]}]").await;
+    let small = session_of(&world, json!({"a": 1})).await;
+    assert_eq!(session_of(&world, json!({"a": 1, "unasked": "x".repeat(500)})).await.len(), small.len());
+    let token = world.present().await.claims(json!({"a": "x".repeat(3000)})).sign().unwrap();
+    assert_eq!(
+        world.send("POST /_vpgate/session", &[("VP-Token", &token)], b"").await.outcome(),
+        "403 claims_too_large"
+    );
+
+    let world = start("").await;
+    let many = session_of(&world, (0..300).map(|index| (format!("claim_{index}"), json!(index))).collect()).await;
+    assert!(
+        (3500..4096 - "__Host-vpgate_session=; Path=/; Max-Age=34560000; HttpOnly; SameSite=Lax; Secure".len())
+            .contains(&many.len())
+    );
+}
+
+#[tokio::test]
+async fn a_session_opens_only_the_routes_whose_policy_it_meets() {
+    let routes = "routes:
+  - {path: /}
+  - {path: /more, claims: [email]}
+  - {path: /older, require: {age.21: true}}
+  - {path: /fresh, session: false}
+  - {path: /app, nonce: app}
+  - {path: /other, audiences: [other]}
+  - {path: /optional, access: optional, claims: [email]}";
+    let world = start(routes).await;
+    let session = session_of(&world, json!({"age.21": false})).await;
+    for (path, expected) in [
+        ("/more", "401 session_invalid"),
+        ("/older", "403 claim_mismatch"),
+        ("/fresh", "401 token_missing"),
+        ("/app", "401 token_missing"),
+        ("/other", "401 session_invalid"),
+        ("/optional", "200"),
+    ] {
+        assert_eq!(outcome(&world, path, &session).await, expected, "{path}");
+    }
+    assert_eq!(world.app.last().starting("x-vp-"), [""; 0]);
+    assert_eq!(
+        world.send("GET /", &[("VP-Session", &session), ("Host", "other.example")], b"").await.outcome(),
+        "401 session_invalid"
+    );
+    assert_eq!(outcome(&world, "/", &session[1..]).await, "401 session_invalid");
+    assert_eq!(
+        world.send("GET /", &[("Cookie", &format!("vpgate_session={session}"))], b"").await.outcome(),
+        "401 token_missing",
+        "only __Host- counts"
+    );
+    assert_eq!(
+        world.send("POST /_vpgate/session?path=/fresh", &[("VP-Token", &world.token().await)], b"").await.outcome(),
+        "404 route_not_found"
+    );
+
+    assert_eq!(
+        world.send("GET /", &[("VP-Session", &session), ("VP-Token", "bad")], b"").await.outcome(),
+        "401 token_malformed"
+    );
+    let body = json!({"vp_token": world.token().await}).to_string();
+    assert_eq!(
+        world
+            .send("POST /", &[("VP-Session", "bad"), ("Content-Type", "application/json")], body.as_bytes())
+            .await
+            .outcome(),
+        "200"
+    );
+}
+
+#[tokio::test]
+async fn a_session_ends_with_its_lifetime_or_its_credential() {
+    let world = start("").await;
+    let now = world.clock.now().duration_since(std::time::UNIX_EPOCH).unwrap().as_secs();
+    let (long, short) = (session_of(&world, json!({})).await, session_of(&world, json!({"exp": now + 100})).await);
+    for (seconds, expected) in
+        [(0, ["200", "200"]), (100, ["200", "401 session_invalid"]), (3500, ["401 session_invalid"; 2])]
+    {
+        world.clock.advance(seconds);
+        assert_eq!([outcome(&world, "/", &long).await, outcome(&world, "/", &short).await], expected);
+    }
+}
+
+#[tokio::test]
+async fn a_session_is_held_to_todays_configuration() {
+    let chained = |x509: &str| trusting(&format!("jwks_file: jwks.json, x509: {{{x509}}}"));
+    let pinned = chained("roots_file: roots.pem, subject: {CN: Test Issuer}");
+    let mut world = start(&pinned).await;
+    let other = TestIssuer::generate().unwrap();
+    world.write("other.json", &other.jwks().to_string());
+    world.write("other.pem", other.root_pem());
+    world.write("both.pem", &[other.root_pem(), world.issuer.root_pem()].concat());
+    let by_kid = session_of(&world, json!({})).await;
+    let by_chain = trade(&world, "/", &world.present().await.shape(Shape::Proof).sign().unwrap()).await;
+    world.clock.advance(120);
+    for (yaml, expected) in [
+        (pinned.replace("roots.pem", "both.pem"), [true, true]),
+        (pinned.replace("jwks.json", "other.json"), [false, true]),
+        (trusting("jwks_file: jwks.json"), [true, false]),
+        (pinned.replace("roots.pem", "other.pem"), [false, false]),
+        (pinned.replace("CN: Test", "CN: Other"), [false, false]),
+        (pinned.replace("iss: '", "iss: 'x"), [false, false]),
+        (pinned.replace("vct: ['", "vct: ['x"), [false, false]),
+        (pinned.replace("jwks_file", "max_credential_age: 1h, jwks_file"), [false, false]),
+    ] {
+        world = world.stage.start(&format!("{SESSIONS}{yaml}")).await;
+        let expected = expected.map(|good| if good { "200" } else { "401 session_invalid" });
+        assert_eq!([outcome(&world, "/", &by_kid).await, outcome(&world, "/", &by_chain).await], expected, "{yaml}");
+    }
+    let world = world.stage.start(&format!("{}{pinned}", SESSIONS.replace("1h", "1m"))).await;
+    assert_eq!(outcome(&world, "/", &by_kid).await, "401 session_invalid");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_session_needs_no_store() {
+    let mut redis = Redis::started("").await;
+    let world = start(&format!("store: '{}'", redis.url())).await;
+    let session = session_of(&world, json!({})).await;
+    redis.kill();
+    assert_eq!(outcome(&world, "/", &session).await, "200");
+}
+
+#[tokio::test]
+async fn without_login_or_session_there_are_no_sessions() {
+    let world = World::start("").await;
+    for endpoint in ["session", "logout", "response", "callback"] {
+        assert_eq!(world.send(&format!("POST /_vpgate/{endpoint}"), &[], b"").await.outcome(), "404 route_not_found");
+    }
+}

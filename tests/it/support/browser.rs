@@ -1,0 +1,127 @@
+//! A browser with a cookie jar, and the wallet's side of a sign-in.
+
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+
+use aws_lc_rs::aead::{AES_128_GCM, AES_256_GCM, Aad, LessSafeKey, Nonce, UnboundKey};
+use aws_lc_rs::agreement::{ECDH_P256, PrivateKey, UnparsedPublicKey, agree};
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use url::{Position, Url, form_urlencoded};
+
+use super::{Reply, request};
+
+pub(crate) const FORM: (&str, &str) = ("Content-Type", "application/x-www-form-urlencoded");
+
+#[derive(Clone)]
+pub(crate) struct Browser {
+    pub(crate) address: SocketAddr,
+    pub(crate) cookies: BTreeMap<String, String>,
+}
+
+impl Browser {
+    pub(crate) fn new(address: SocketAddr) -> Self {
+        Self { address, cookies: BTreeMap::new() }
+    }
+
+    pub(crate) async fn send(&mut self, method: &str, url: &str, more: &[(&str, &str)], body: &str) -> Reply {
+        let cookie = self.cookies.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join("; ");
+        let headers = [&[("Accept", "text/html"), ("Cookie", &cookie)], more].concat();
+        let reply = request(self.address, &format!("{method} {}", target_of(url)), &headers, body.as_bytes()).await;
+        for (_, cookie) in reply.headers.iter().filter(|(name, _)| name.eq_ignore_ascii_case("set-cookie")) {
+            let (name, value) = cookie.split(';').next().unwrap().split_once('=').unwrap();
+            self.cookies.insert(name.to_owned(), value.to_owned());
+        }
+        self.cookies.retain(|_, value| !value.is_empty());
+        reply
+    }
+
+    pub(crate) async fn get(&mut self, url: &str) -> Reply {
+        self.send("GET", url, &[], "").await
+    }
+
+    pub(crate) async fn post(&mut self, url: &str, fields: &[(&str, &str)]) -> Reply {
+        self.send("POST", url, &[FORM, ("Origin", "https://site.example")], &form(fields)).await
+    }
+
+    /// Starts a flow, and gives what the wallet is asked.
+    pub(crate) async fn start(&mut self, rd: &str) -> Value {
+        let reply = self.get(&format!("/_vpgate/login?{}", form(&[("rd", rd)]))).await;
+        parameters(reply.header("location").unwrap_or_else(|| panic!("{}", reply.text())))
+    }
+}
+
+impl Reply {
+    /// The status and the code at the foot of a page, or where it redirects to.
+    pub(crate) fn shows(&self) -> String {
+        let text = self.text();
+        let code = text.split_once("<footer><code>").and_then(|(_, rest)| rest.split('<').next());
+        format!("{} {}", self.status, self.header("location").or(code).unwrap_or_default()).trim().to_owned()
+    }
+
+    /// The first attribute's value that follows `before` in a page.
+    pub(crate) fn attribute(&self, before: &str) -> String {
+        let text = self.text();
+        let value =
+            text.split_once(before).unwrap_or_else(|| panic!("no {before} in {text}")).1.split('"').nth(1).unwrap();
+        value.replace("&#x2f;", "/").replace("&amp;", "&")
+    }
+
+    pub(crate) fn link(&self) -> String {
+        self.attribute("class=\"button\" href=")
+    }
+}
+
+pub(crate) fn form(fields: &[(&str, &str)]) -> String {
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
+}
+
+pub(crate) fn target_of(url: &str) -> String {
+    Url::parse(url).map_or_else(|_| url.to_owned(), |url| url[Position::BeforePath..].to_owned())
+}
+
+/// A link's parameters, with those that are JSON objects parsed.
+pub(crate) fn parameters(link: &str) -> Value {
+    let pairs = form_urlencoded::parse(link.split_once('?').map_or(link, |(_, query)| query).as_bytes());
+    pairs
+        .map(|(name, text)| {
+            (name, serde_json::from_str(&text).ok().filter(Value::is_object).unwrap_or_else(|| text.into()))
+        })
+        .collect()
+}
+
+/// A JWT's header and claims, unverified.
+pub(crate) fn decode(jwt: &str) -> [Value; 2] {
+    let mut parts = jwt.split('.').map(|part| serde_json::from_slice(&URL_SAFE_NO_PAD.decode(part).unwrap()).unwrap());
+    [parts.next().unwrap(), parts.next().unwrap()]
+}
+
+/// A compact JWE to `jwk`, by ECDH-ES.
+pub(crate) fn encrypt(jwk: &Value, bits: u32, plaintext: &Value) -> String {
+    let (b64, enc) = (|bytes: &[u8]| URL_SAFE_NO_PAD.encode(bytes), format!("A{bits}GCM"));
+    let coordinate = |name: &str| URL_SAFE_NO_PAD.decode(jwk[name].as_str().unwrap()).unwrap();
+    let key = PrivateKey::generate(&ECDH_P256).unwrap();
+    let point = key.compute_public_key().unwrap();
+    let epk = json!({"kty": "EC", "crv": "P-256", "x": b64(&point.as_ref()[1..33]), "y": b64(&point.as_ref()[33..])});
+    let header = b64(json!({"alg": "ECDH-ES", "enc": enc, "kid": jwk["kid"], "epk": epk, "apu": b64(b"u")})
+        .to_string()
+        .as_bytes());
+    let recipient = UnparsedPublicKey::new(&ECDH_P256, [vec![4], coordinate("x"), coordinate("y")].concat());
+    let derive = |secret: &[u8]| {
+        Ok(Sha256::digest(
+            [b"\0\0\0\x01", secret, b"\0\0\0\x07", enc.as_bytes(), b"\0\0\0\x01u\0\0\0\0", &bits.to_be_bytes()]
+                .concat(),
+        ))
+    };
+    let content_key = agree(&key, recipient, (), derive).unwrap();
+    let cipher =
+        UnboundKey::new(if bits == 128 { &AES_128_GCM } else { &AES_256_GCM }, &content_key[..bits as usize / 8])
+            .unwrap();
+    let mut content = plaintext.to_string().into_bytes();
+    let tag = LessSafeKey::new(cipher)
+        .seal_in_place_separate_tag(Nonce::assume_unique_for_key([1; 12]), Aad::from(&header), &mut content)
+        .unwrap();
+    format!("{header}..{}.{}.{}", b64(&[1; 12]), b64(&content), b64(tag.as_ref()))
+}
