@@ -3,7 +3,7 @@
 import http.server
 import json
 import re
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import yaml
 
@@ -38,6 +38,10 @@ def start_gateway(stage):
     return port, stage.gateway(f"""
 listen: 127.0.0.1:{port}
 upstream: http://127.0.0.1:{application}
+public_url: http://127.0.0.1:{port}
+login:
+  authorization_endpoint: http://127.0.0.1:{keys}/authorize
+  response_mode: fragment
 issuers:
   test:
     iss: https://test-issuer.vpgate.example
@@ -47,6 +51,19 @@ issuers:
     preset: proof
     jwks_url: http://127.0.0.1:{keys}/jwks
 """)
+
+
+def sign_in(port, answer):
+    """Plays the browser. `answer` makes the wallet's parameters from the nonce. Gives the last reply."""
+    started = request(port, "/_vpgate/login")
+    asked = dict(parse_qsl(urlsplit(started.headers["Location"]).query))
+    body = urlencode({"state": asked["state"], **answer(asked["nonce"])})
+    headers = {"Content-Type": "application/x-www-form-urlencoded", **cookie_from(started)}
+    return request(port, "/_vpgate/callback", headers, "POST", body)
+
+
+def cookie_from(reply):
+    return {"Cookie": reply.headers["Set-Cookie"].split(";")[0]}
 
 
 def start_prometheus(stage, admin):
@@ -86,6 +103,10 @@ def test_every_query_finds_data_and_a_healthy_gateway_raises_no_alert(stage):
     eventually("the first scrape", lambda: has_data("vpgate_build_info"))
     token = stage.present(request(port).json()["nonce"])
     assert [request(port, headers={"VP-Token": token}).status for _ in range(2)] == [200, 401]
+    assert sign_in(port, lambda _: {"error": "access_denied"}).json()["code"] == "login_declined"
+    finished = sign_in(port, lambda nonce: {"vp_token": stage.present(nonce)})
+    assert finished.status == 303, finished.text
+    assert request(port, headers=cookie_from(finished)).status == 200
 
     for panel in PANELS:
         for target in panel["targets"]:
