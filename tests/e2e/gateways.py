@@ -47,12 +47,15 @@ def recipe(name, changes):
     return re.sub("|".join(map(re.escape, changes)), lambda found: str(changes[found[0]]), text)
 
 
-def start_vpgate(stage, dialect, extra=""):
-    """Runs the example configuration with the test issuer, and `extra` added. Gives the port for gateways."""
+def start_vpgate(stage, dialect, **changes):
+    """Runs the example configuration with the test issuer, and the top-level keys of `changes`.
+
+    Gives the port for gateways.
+    """
     port = free_port()
     settings = yaml.safe_load(recipe("vpgate.yaml", {"4282": port, "dialect: nginx": f"dialect: {dialect}"}))
     del settings["issuers"], settings["client_id"]
-    stage.gateway(yaml.safe_dump(settings) + extra)
+    stage.gateway(yaml.safe_dump(settings | changes))
     return port
 
 
