@@ -46,7 +46,7 @@ static_resources:
                       transport_api_version: V3
                       failure_mode_allow: false
                       status_on_error: {code: ServiceUnavailable}
-                      # All of them: vpgate can have only the forged headers removed that it sees.
+                      # All of them: vpgate can refuse only the forged headers that it sees.
                       allowed_headers:
                         patterns:
                           - safe_regex: {regex: ".+"}
@@ -64,8 +64,8 @@ static_resources:
                               - exact: authorization
                               - exact: x-request-id
                               - prefix: x-vp-
-                              # Every name under `headers` in your routes, in lower case. For one that
-                              # is missing here, the application would get the client's own value.
+                              # Every name under `headers` in your routes, in lower case. One that is
+                              # missing here does not reach the application.
                               - exact: remote-user
                               - exact: remote-name
                   - name: envoy.filters.http.router

@@ -7,6 +7,10 @@ forward_auth:
 
 client_id: my-client-id
 
+# To sign people in with a wallet, give the origin at which browsers reach the gateway:
+# public_url: https://shop.example
+# login: {}
+
 issuers:
   proof:
     preset: proof

@@ -167,8 +167,9 @@ def test_a_forged_header_never_reaches_the_application(site, target):
         token = {} if target.startswith("/static") else {"VP-Token": site.token()}
         reply, arrived = site.send(target, {name: "forged", **token})
         assert "forged" not in str(arrived), name
-        # Either the gateway removes it, or vpgate refuses the request.
-        assert reply.status == 200 or (reply.status, reply.json()["code"]) == (400, "request_malformed"), name
+        # Either the gateway removes it, or vpgate refuses the request. Envoy shows vpgate every header.
+        if reply.status != 200 or site.name == "envoy":
+            assert (reply.status, reply.json()["code"], arrived) == (400, "request_malformed", []), name
 
 
 def test_a_header_hidden_from_the_check_is_hidden_from_the_application(site):
@@ -191,6 +192,9 @@ def test_a_client_cannot_describe_its_own_request(site):
         "X-Forwarded-Host": "forged host",
         "X-Request-Id": "forged",
     }
+    if site.name == "envoy":
+        # It removes headers only after the check, and this one is refused there as a forgery.
+        site.refused(400, "request_malformed", "/shop", {"X-Original-URL": lies.pop("X-Original-URL")})
     for headers in [*({name: value} for name, value in lies.items()), lies]:
         assert "forged" not in site.refused(401, "token_missing", "/shop", headers).text
     got = site.admitted("/shop", {"VP-Token": site.token(), **lies})
@@ -267,6 +271,17 @@ def test_the_check_cannot_be_reached_from_outside(site):
         reply, arrived = site.send(path, headers)
         assert (reply.status in (400, 401, 404), arrived) == (True, []), path
         assert "request_malformed" not in reply.text, path
+
+
+@pytest.mark.parametrize("dialect", ["nginx", "traefik", "caddy"])
+def test_checks_are_answered_at_one_path_only(stage, dialect):
+    port = gateways.start_vpgate(stage, dialect)
+    headers = {"X-Original-URI": "/static", "X-Original-Method": "GET"}
+    if dialect != "nginx":
+        headers = {"X-Forwarded-Uri": "/static", "X-Forwarded-Method": "GET", "X-Forwarded-Host": "127.0.0.1"}
+    assert request(port, "/check", headers).status == 200
+    for path in ("/", "/check/", "/check/static", "/checks", "/CHECK", "/check/../_vpgate/x", "/refusal"):
+        assert request(port, path, headers).status in (400, 403), path
 
 
 def test_the_own_endpoints_take_a_large_body(site):
