@@ -86,6 +86,20 @@ groups:
             Mend the fetch before max_key_age runs out; the log line "cannot fetch the issuer's keys" has the cause.
             Do not restart: that drops the keys that still work.
 
+      - alert: VpgateRevocationFetchesFailing
+        # The lists that are held may still be good, and one credential with a dead URL is enough, so this does not page.
+        expr: >-
+          sum by (job, issuer) (rate(vpgate_revocation_fetches_total{outcome="failure"}[5m]))
+          / sum by (job, issuer) (rate(vpgate_revocation_fetches_total[5m])) > 0.5
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} cannot fetch or verify the status lists or CRLs of {{ $labels.issuer }}"
+          action: >-
+            Once a list's ttl has passed, its credentials and their sessions get 503. The log line "cannot fetch a
+            revocation list" has the cause: check the issuer, egress rules, allow_origins and status_signer. Do not
+            reload or restart without a mend: that drops the lists that still work.
+
       - alert: VpgateIssuerRefused
         # Anyone can send such tokens, so this does not page.
         expr: >-

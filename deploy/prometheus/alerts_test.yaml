@@ -153,6 +153,25 @@ tests:
         exp_samples:
           - {labels: '{alertname="VpgateVerificationSlow", severity="warning", job="a"}', value: 1}
 
+  - name: failing fetches of lists fire; an odd failure, and an issuer without lists, do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_revocation_fetches_total{issuer="a", outcome="failure"}', values: 0+1x60}
+      - {series: 'vpgate_revocation_fetches_total{issuer="a", outcome="success"}', values: 7x60}
+      - {series: 'vpgate_revocation_fetches_total{issuer="b", outcome="failure"}', values: 0+1x60}
+      - {series: 'vpgate_revocation_fetches_total{issuer="b", outcome="success"}', values: 0+9x60}
+      - {series: 'vpgate_revocation_fetches_total{issuer="c", outcome="failure"}', values: 0x60}
+      - {series: 'vpgate_revocation_fetches_total{issuer="c", outcome="success"}', values: 0x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 4m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{alertname="VpgateRevocationFetchesFailing", severity="warning", issuer="a"}', value: 1}
+
   - name: 502 fires, and the application's 500 does not
     interval: 1m
     input_series:

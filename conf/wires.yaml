@@ -1,0 +1,31 @@
+# A wire reaches the bank's application only as its sender signed it in Proof, from an API client or an HTML form.
+upstream: http://127.0.0.1:8080
+public_url: https://bank.example
+client_id: your-proof-client-id
+secret_file: secret # from `vpgate secret`
+issuers:
+  proof: {preset: proof}
+login:
+  # Keeps account numbers out of the link to the wallet. Add `client_secret_file`, with your secret from Proof.
+  pushed: {}
+routes:
+  - path: /
+    claims: [given_name, family_name]
+  - path: /wires
+    methods: [POST]
+    claims: [given_name, family_name]
+    allow_if: transaction.amount > 0 && transaction.amount <= 5000
+    transaction:
+      type: urn:proof:params:vc:transaction-data:wire-instructions:v1
+      fields: # the signed field: where it is in the body
+        recipient.institution_name: to_bank
+        recipient.routing_number: to_routing
+        recipient.account_number: to_account
+        source.individual_name: from_name
+        source.routing_number: {value: "000000000"} # your bank's
+        source.account_number: from_account
+        amount: {type: number}
+        currency: {value: USD}
+        memo: {optional: true}
+      unsigned: [csrf_token]
+      # evidence_dir: /var/lib/vpgate/evidence
