@@ -13,7 +13,7 @@ use tracing::{info, warn};
 
 pub(crate) use self::reload::Reloader;
 use crate::base::{Clock, Time};
-use crate::config::{Config, Fixed, Use};
+use crate::config::{Config, Fixed};
 use crate::gate::{Gate, Shared};
 use crate::route::{Access, NonceMode};
 use crate::secret::Ring;
@@ -54,7 +54,7 @@ impl Gateway {
             let now = shared.clock.now();
             sleep(Time::from_secs(now.secs()).plus(Duration::from_secs(1)).since(now)).await;
         }
-        let live = Live::new(snapshot(config, shared, Use::Serve));
+        let live = Live::new(snapshot(config, shared, Fetching::Always));
 
         let address = |asked: bool| {
             listeners.iter().find(|(_, dialect)| dialect.is_some() == asked).map(|(listener, _)| listener.address)
@@ -97,10 +97,10 @@ impl Gateway {
     }
 }
 
-/// A gate that serves nothing, and fetches keys only when a token needs them.
-pub(crate) async fn offline(config: Config, clock: Clock) -> Result<Snapshot, String> {
+/// A gate that serves nothing. It fetches keys only when a token needs them, and if it `may_fetch`.
+pub(crate) async fn offline(config: Config, clock: Clock, may_fetch: bool) -> Result<Snapshot, String> {
     let shared = shared(&store::Settings::Memory { capacity: 0 }, &config, clock).await?;
-    Ok(snapshot(config, shared, Use::Verify))
+    Ok(snapshot(config, shared, if may_fetch { Fetching::OnDemand } else { Fetching::Never }))
 }
 
 async fn shared(store: &store::Settings, config: &Config, clock: Clock) -> Result<Shared, String> {
@@ -114,19 +114,26 @@ async fn shared(store: &store::Settings, config: &Config, clock: Clock) -> Resul
     })
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fetching {
+    Always,
+    OnDemand,
+    Never,
+}
+
 /// Gives each issuer whose keys are fetched a task of its own, so that none can hold up another.
-fn snapshot(config: Config, shared: Shared, purpose: Use) -> Snapshot {
+fn snapshot(config: Config, shared: Shared, fetching: Fetching) -> Snapshot {
     let Shared { metrics, clock, .. } = &shared;
     let mut tasks = JoinSet::new();
     for issuer in config.gate.verifier.issuers() {
         match &issuer.keys {
             Some(Keys::Fixed(set)) => metrics.keys_held(&issuer.name, set.len(), set.skipped.len()),
-            Some(Keys::Remote(keys)) => {
+            Some(Keys::Remote(keys)) if fetching != Fetching::Never => {
                 metrics.declare_jwks(&issuer.name);
-                let lazy = keys.lazy || purpose == Use::Verify;
+                let lazy = keys.lazy || fetching == Fetching::OnDemand;
                 tasks.spawn(keys.clone().keep_fresh(issuer.name.clone(), lazy, clock.clone(), metrics.clone()));
             }
-            None => {}
+            Some(Keys::Remote(_)) | None => {}
         }
     }
     Snapshot { gate: Gate::new(config.gate, shared), pages: config.pages, settings: config.server, _tasks: tasks }

@@ -8,7 +8,7 @@ use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 use tracing::{error, info, warn};
 
-use super::{Gateway, snapshot};
+use super::{Fetching, Gateway, snapshot};
 use crate::base::text::list;
 use crate::config::{self, Config, Sources, Use};
 
@@ -74,9 +74,12 @@ impl Gateway {
     /// Gives the keys whose changes must wait for a restart.
     fn replace(&self, config: Config) -> Result<Vec<&'static str>, &'static str> {
         let pending = self.fixed.differences(&config.fixed);
-        // The rest was written for another store or another way in, and may be unsafe on this one.
+        // The rest was written for another way in, and may be unsafe on this one.
         if pending.iter().any(|key| matches!(*key, "tls" | "forward_auth")) {
             return Err("turning `tls` on or off, or changing `forward_auth`, needs a restart");
+        }
+        if pending.contains(&"store") && config.gate.ring.is_none() {
+            return Err("leaving a shared `store` and its `secret_file` needs a restart");
         }
         let old = self.live.snapshot();
         let (shared, verifier) = (old.gate.shared.clone(), &config.gate.verifier);
@@ -87,7 +90,7 @@ impl Gateway {
             }
         }
         shared.store.trust(config.roots.clone());
-        self.live.replace(snapshot(config, shared, Use::Serve));
+        self.live.replace(snapshot(config, shared, Fetching::Always));
         Ok(pending)
     }
 }

@@ -23,6 +23,9 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     for sign_in in gate.table.routes().iter().filter_map(|route| route.sign_in.as_ref()) {
         let wallet = if sign_in.proof.is_some() { "Proof" } else { "the wallet, if it asks" };
         registrations.insert(format!("Register this URL with {wallet}: {}", sign_in.answer_url()));
+        if sign_in.proof.is_some() && sign_in.pushed.is_some() {
+            registrations.insert("Proof's SDK says that a pushed request needs the visitor's e-mail address: add login_hint to the query of each link or form".to_owned());
+        }
         let bare_key = sign_in.signing.as_ref().filter(|signing| signing.x5c.is_empty());
         registrations
             .extend(bare_key.map(|signing| format!("Register this key with {wallet}: {}", signing.key.published())));

@@ -60,7 +60,7 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(&args),
-        Command::Verify(args) => verify::run(&args),
+        Command::Verify(args) => verify::run(args),
         Command::Demo(args) => demo::run(&args),
         Command::Wallet(command) => wallet::run(command),
         Command::Secret => secret::generate().map_err(Failure::failed).and_then(print),

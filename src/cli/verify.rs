@@ -1,5 +1,7 @@
 //! `vpgate verify`.
 
+mod evidence;
+
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,7 +14,7 @@ use super::{Failure, loaded, print, runtime};
 use crate::app;
 use crate::base::{Clock, Refusal, Time, text};
 use crate::config::{self, Use};
-use crate::gate::{Admission, Gate, NonceCheck, Request};
+use crate::gate::{Admission, Evidence, FORM, Gate, NonceCheck, Request, Transaction};
 use crate::identity::Header;
 use crate::route::{Access, Route};
 use crate::telemetry::log::{self, Format};
@@ -38,47 +40,89 @@ pub(super) struct Args {
     /// The time to check at, in Unix seconds. Default: now.
     #[arg(long, value_name = "UNIX")]
     now: Option<u64>,
+    /// On a transaction route: the request's body, in JSON or as a form.
+    #[arg(long, value_name = "FILE")]
+    body: Option<PathBuf>,
     /// Print the result as JSON.
     #[arg(long)]
     json: bool,
-    /// The token, as saved or pasted. Default: standard input.
+    /// The token, as saved or pasted, or a transaction's evidence record. Default: standard input.
     #[arg(value_name = "TOKEN_FILE")]
     token: Option<PathBuf>,
 }
 
-pub(super) fn run(args: &Args) -> Result<(), Failure> {
+/// A check that was not made, and why.
+type Note = (&'static str, String);
+
+pub(super) fn run(mut args: Args) -> Result<(), Failure> {
     log::init(LevelFilter::WARN, Format::Text).map_err(Failure::Misuse)?;
     let config = loaded(config::load(&args.config, Use::Verify))?;
     let pasted = read(args.token.as_deref())?;
-    let token = unpaste(&pasted);
-    if token != pasted.trim() {
+    let record = evidence::read(&pasted, &mut args)?;
+    let token = record.as_ref().map_or_else(|| unpaste(&pasted), |record| record.vp_token.clone());
+    if record.is_none() && token != pasted.trim() {
         tracing::warn!(
             "removed spaces, line breaks or surrounding text from the token, which the gateway would not do"
         );
     }
     let clock = args.now.map_or_else(Clock::system, |now| Clock::new(move || Time::from_secs(now)));
-    let mut trace = Trace::recording();
+    let (args, mut trace) = (&args, Trace::recording());
+    let mut notes =
+        Vec::from_iter(args.nonce.is_none().then(|| ("nonce", "not compared; give --nonce to compare it".to_owned())));
     let (route, verdict) = runtime(Some(1))?.block_on(async {
-        let snapshot = app::offline(config, clock).await.map_err(Failure::Failed)?;
-        let headers = HeaderMap::new();
+        if let Some(record) = &record {
+            notes.extend(evidence::prepare(record, &config.gate.verifier));
+        }
+        let snapshot = app::offline(config, clock, record.is_none()).await.map_err(Failure::Failed)?;
+        let (gate, headers) = (&snapshot.gate, HeaderMap::new());
         let request = request(args, &headers);
-        Ok(match route(&snapshot.gate, &request, args)? {
-            Ok(route) => {
-                let verdict = snapshot
-                    .gate
-                    .admit(&route, &request, &token, NonceCheck::Compare(args.nonce.as_deref()), &mut trace)
-                    .await;
-                (Some(route), verdict)
+        let route = match route(gate, &request, args)? {
+            Ok(route) => route,
+            Err(refusal) => return Ok((None, Err(refusal))),
+        };
+        let nonce = record
+            .as_ref()
+            .map_or(NonceCheck::Compare(args.nonce.as_deref()), |record| NonceCheck::Recorded(&record.nonce));
+        let transaction = transaction(&route, &request, record.as_ref(), args)?;
+        let verdict = match trace.check("request", transaction, |_| String::new()) {
+            Ok(transaction) => {
+                gate.admit(&route, &Request { transaction: transaction.as_ref(), ..request }, &token, nonce, &mut trace)
+                    .await
             }
-            Err(refusal) => (None, Err(refusal)),
-        })
+            Err(refusal) => Err(refusal),
+        };
+        Ok((Some(route), verdict))
     })?;
     if args.json {
-        print(as_json(&verdict, args))?;
+        print(as_json(&verdict, &notes, args))?;
     } else {
-        print(as_text(route.as_deref(), &trace.checks.unwrap_or_default(), &verdict, args))?;
+        print(as_text(route.as_deref(), &trace.checks.unwrap_or_default(), &notes, &verdict))?;
     }
     verdict.map(drop).map_err(|_| Failure::Failed(String::new()))
+}
+
+/// The inner error is the refusal that such a request would get.
+fn transaction(
+    route: &Route,
+    request: &Request<'_>,
+    record: Option<&Evidence>,
+    args: &Args,
+) -> Result<Result<Option<Transaction>, Refusal>, Failure> {
+    let body = args.body.as_deref().map(text::read_bytes).transpose().map_err(Failure::Misuse)?;
+    Ok(match (record, body) {
+        (Some(record), body) => evidence::transaction(record, route, body.as_deref()).map(Some),
+        (None, None) if route.transaction.is_none() => Ok(None),
+        (None, None) => {
+            return Err(Failure::Misuse(format!(
+                "the route {:?} has a transaction; give the request's --body",
+                route.name
+            )));
+        }
+        (None, Some(body)) => {
+            let media_type = if body.trim_ascii_start().starts_with(b"{") { "application/json" } else { FORM };
+            Transaction::of(route, request, media_type, body.trim_ascii_end()).map(Some)
+        }
+    })
 }
 
 fn read(path: Option<&Path>) -> Result<String, Failure> {
@@ -117,7 +161,16 @@ fn request<'a>(args: &'a Args, headers: &'a HeaderMap) -> Request<'a> {
             .map_or((Some(url), "/"), |(host, target)| (Some(host), target)),
         None => (None, written),
     };
-    Request { id: "verify", method: &args.method, host, target, headers, has_body: false }
+    Request {
+        id: "verify",
+        method: &args.method,
+        host,
+        target,
+        headers,
+        forwarded_host: None,
+        has_body: false,
+        transaction: None,
+    }
 }
 
 /// The inner error is the refusal that a request to `--path` would get.
@@ -136,9 +189,9 @@ fn route(gate: &Gate, request: &Request<'_>, args: &Args) -> Result<Result<Arc<R
     }
 }
 
-fn as_json(verdict: &Result<Admission, Refusal>, args: &Args) -> Value {
+fn as_json(verdict: &Result<Admission, Refusal>, notes: &[Note], args: &Args) -> Value {
     match verdict {
-        Ok(Admission { credentials, headers }) => {
+        Ok(Admission { credentials, headers, .. }) => {
             let credentials = credentials
                 .iter()
                 .map(|credential| json!({"issuer": credential.issuer.name, "claims": credential.claims()}));
@@ -147,6 +200,7 @@ fn as_json(verdict: &Result<Admission, Refusal>, args: &Args) -> Value {
                 "credentials": credentials.collect::<Value>(),
                 "headers": headers.iter().map(|header| (&header.name, text_of(header))).collect::<Value>(),
                 "nonce_compared": args.nonce.is_some(),
+            "skipped": notes.iter().cloned().collect::<Value>(),
             })
         }
         Err(refusal) => {
@@ -161,7 +215,7 @@ fn as_json(verdict: &Result<Admission, Refusal>, args: &Args) -> Value {
     }
 }
 
-fn as_text(route: Option<&Route>, checks: &[Check], verdict: &Result<Admission, Refusal>, args: &Args) -> String {
+fn as_text(route: Option<&Route>, checks: &[Check], notes: &[Note], verdict: &Result<Admission, Refusal>) -> String {
     let line = |mark: &str, name: &str, found: &str| format!("{mark:<7} {name:<19} {found}").trim_end().to_owned();
     let failed = verdict.as_ref().err().map(Refusal::to_string).unwrap_or_default();
     let mut lines =
@@ -172,9 +226,7 @@ fn as_text(route: Option<&Route>, checks: &[Check], verdict: &Result<Admission, 
     }));
     match verdict {
         Ok(admission) => {
-            if args.nonce.is_none() {
-                lines.push(line("skipped", "nonce", "not compared; give --nonce to compare it"));
-            }
+            lines.extend(notes.iter().map(|(name, why)| line("skipped", name, why)));
             lines.push("\nAccepted. Nothing was spent. The application would get:".to_owned());
             lines.extend(admission.headers.iter().map(|header| format!("  {}: {}", header.name, text_of(header))));
         }

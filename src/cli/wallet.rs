@@ -1,13 +1,14 @@
 //! `vpgate wallet`.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde_json::json;
 
 use super::{Failure, print};
 use crate::base::{Code, text};
 use crate::jose::json;
-use crate::wallet::{Shape, TestIssuer};
+use crate::wallet::{Presentation, Shape, TestIssuer};
 
 /// A test issuer and wallet, for trying a configuration without a wallet account.
 #[derive(clap::Subcommand)]
@@ -42,6 +43,26 @@ pub(super) enum Command {
         /// Breaks the one thing that earns this refusal code, such as signature_invalid.
         #[arg(long, value_name = "CODE", value_parser = code)]
         fault: Option<Code>,
+        /// An entry of a 401's `transaction_data`, to sign.
+        #[arg(long, value_name = "DATA")]
+        transaction: Option<String>,
+        /// Gives the credential a status, in the list that `vpgate wallet status` makes for this URL.
+        #[arg(long, value_name = "URL")]
+        status: Option<String>,
+    },
+    /// Prints the test issuer's status list, to serve as application/statuslist+jwt.
+    #[command(
+        after_help = "Example:\n  vpgate wallet status test-issuer --uri http://127.0.0.1:8000/list --revoked > list"
+    )]
+    Status {
+        /// The directory that `vpgate wallet init` made.
+        dir: PathBuf,
+        /// Where it will be served.
+        #[arg(long, value_name = "URL")]
+        uri: String,
+        /// Revokes the credentials that `vpgate wallet present --status` makes.
+        #[arg(long)]
+        revoked: bool,
     },
 }
 
@@ -51,7 +72,12 @@ pub(super) fn run(command: Command) -> Result<(), Failure> {
             TestIssuer::generate().and_then(|issuer| issuer.save(&dir)).map_err(Failure::misuse)?;
             print(trusting(&std::path::absolute(&dir).map_err(Failure::misuse)?))
         }
-        Command::Present { dir, nonce, aud, claims, shape, fault } => {
+        Command::Status { dir, uri, revoked } => print(
+            TestIssuer::open(&dir)
+                .and_then(|issuer| issuer.status_list(&uri, revoked, Duration::from_secs(10)))
+                .map_err(Failure::misuse)?,
+        ),
+        Command::Present { dir, nonce, aud, claims, shape, fault, transaction, status } => {
             let issuer = TestIssuer::open(&dir).map_err(Failure::misuse)?;
             let mut presentation =
                 issuer.present(&nonce, &aud).shape(if shape == "proof" { Shape::Proof } else { Shape::Page });
@@ -60,9 +86,9 @@ pub(super) fn run(command: Command) -> Result<(), Failure> {
                 presentation = presentation
                     .claims(claims.map_err(|error| Failure::Misuse(format!("{} {error}", path.display())))?.into());
             }
-            if let Some(code) = fault {
-                presentation = presentation.fault(code);
-            }
+            presentation = fault.into_iter().fold(presentation, Presentation::fault);
+            presentation = transaction.as_deref().into_iter().fold(presentation, Presentation::transaction_data);
+            presentation = status.as_deref().into_iter().fold(presentation, Presentation::status);
             print(presentation.sign().map_err(Failure::misuse)?)
         }
     }
@@ -71,10 +97,9 @@ pub(super) fn run(command: Command) -> Result<(), Failure> {
 fn code(name: &str) -> Result<Code, String> {
     let codes = || Code::ALL.iter().copied().filter(|code| code.ends_a_verification());
     let faults = || {
-        text::list(
-            codes()
-                .filter(|code| !matches!(code, Code::NonceReplayed | Code::KeysUnavailable | Code::StoreUnavailable)),
-        )
+        text::list(codes().filter(|code| {
+            !matches!(code, Code::NonceReplayed | Code::KeysUnavailable | Code::StoreUnavailable | Code::PolicyDenied)
+        }))
     };
     codes().find(|code| code.as_str() == name).ok_or_else(|| format!("expected one of: {}", faults()))
 }

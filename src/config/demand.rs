@@ -86,6 +86,7 @@ fn refuse_demands(entry: &file::Route, at: &At, reader: &mut Reader<'_>) {
         ("vct", entry.vct.is_some()),
         ("audiences", entry.audiences.is_some()),
         ("nonce", entry.nonce.is_some()),
+        ("allow_if", entry.allow_if.is_some()),
     ];
     for (key, _) in given.into_iter().filter(|(_, given)| *given) {
         reader.report.add_fault(&at.key(key), "has no effect with `access: public`; remove one of them");

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::route::{Access, Encoding, NonceMode, ResponseMode};
+use crate::route::{Access, Encoding, FieldType, NonceMode, ResponseMode};
 use crate::server::Dialect;
 
 /// The configuration of vpgate. `${VAR}` reads the environment, and file names are relative to this file.
@@ -178,7 +178,7 @@ pub(super) struct Issuer {
     pub(super) metadata: Option<bool>,
     /// The certificate chains to accept.
     pub(super) x509: Option<X509>,
-    /// How often its keys are fetched. Default: 5m.
+    /// How often its keys, status lists and CRLs are fetched. Default: 5m.
     pub(super) refresh: Option<Span>,
     /// How long its keys outlive failed refreshes. Default: 24h.
     pub(super) max_key_age: Option<Span>,
@@ -186,6 +186,8 @@ pub(super) struct Issuer {
     pub(super) max_credential_age: Option<Span>,
     /// What to do with a credential's `status`. Default: check.
     pub(super) status: Option<Status>,
+    /// Who signs its status lists. Default: the issuer itself.
+    pub(super) status_signer: Option<StatusSigner>,
     /// The claim that `$user` is made from. Default: sub.
     pub(super) user_claim: Option<Claim>,
     /// Origins that its documents may point to, though they are not public or not https.
@@ -212,6 +214,20 @@ pub(super) struct X509 {
     pub(super) issued_by: Option<BTreeMap<String, String>>,
     /// Accepts every certificate under the roots, in place of a pin.
     pub(super) any_leaf: Option<bool>,
+    /// CRLs in PEM or DER. With any, each certificate below the root needs a current one.
+    #[schemars(length(min = 1))]
+    pub(super) crl_files: Option<Vec<String>>,
+    /// Fetches CRLs from the certificates' distribution points. Default: false.
+    pub(super) fetch_crls: Option<bool>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StatusSigner {
+    /// A file of its keys.
+    pub(super) jwks_file: Option<String>,
+    /// The certificate chains to accept.
+    pub(super) x509: Option<X509>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -258,10 +274,49 @@ pub(super) struct Route {
     pub(super) login: Option<Login>,
     /// Whether a session opens it. Default: true, where sessions exist.
     pub(super) session: Option<bool>,
-    /// Origins whose CORS preflights go to the application unchecked, and whose scripts may read refusals.
+    /// Origins whose CORS preflights vpgate answers, and whose scripts may read refusals.
     pub(super) cors_origins: Option<Vec<String>>,
+    /// A condition in CEL, over `claims`, `issuer`, `request`, `now` and `transaction`.
+    pub(super) allow_if: Option<String>,
+    /// Admits a request only as what its holder signed.
+    pub(super) transaction: Option<Transaction>,
     /// A whole DCQL query, in place of `claims` and `require`.
     pub(super) dcql: Option<BTreeMap<String, Value>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Transaction {
+    /// The `type` of the transaction data. Required.
+    pub(super) r#type: Option<String>,
+    /// The key-binding claim that may hold the payload. Default for Proof's types: Proof's.
+    pub(super) claim: Option<String>,
+    /// Each signed field, and where it is in the body. Default: the body is the payload.
+    pub(super) fields: Option<BTreeMap<String, Field>>,
+    /// Body fields that may pass without being signed.
+    pub(super) unsigned: Option<Vec<String>>,
+    /// A folder for a record of each signed transaction.
+    pub(super) evidence_dir: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(super) enum Field {
+    Short(String),
+    Long(FieldOptions),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FieldOptions {
+    /// The body's field, with dots for a nested one. Default: the signed field's own name.
+    pub(super) from: Option<String>,
+    /// What it must be. A number may come as text, as it does in a form. Default: as it comes.
+    pub(super) r#type: Option<FieldType>,
+    /// Whether it may be absent or blank. Default: false.
+    pub(super) optional: Option<bool>,
+    /// A constant, in place of `from`.
+    pub(super) value: Option<Value>,
 }
 
 /// A dotted name, which finds the nested claim or the flat one, or an exact path.

@@ -13,7 +13,7 @@ use crate::fetch::{Fetcher, Roots};
 use crate::jose::Algorithm;
 use crate::sdjwt::{Hash, profile};
 use crate::telemetry::NONE;
-use crate::trust::x509::{Pin, Root, X509Trust};
+use crate::trust::x509::{Pin, Root, X509Trust, crls_from_file};
 use crate::trust::{Issuer, KeySet, KeySource, Keys, Preset, RemoteKeys};
 
 pub(super) fn build(file: &File, roots: &Arc<Roots>, reader: &mut Reader<'_>) -> Vec<Issuer> {
@@ -77,7 +77,16 @@ fn issuer(name: &str, entry: &file::Issuer, roots: &Arc<Roots>, at: &At, reader:
     if let Some(x509) = &entry.x509 {
         issuer.x509 = Some(x509_trust(x509, issuer.x509.take(), &at.key("x509"), reader));
     }
-    issuer.keys = keys(entry, &issuer, roots, at, reader);
+    let range = Duration::from_millis(100)..=Duration::from_hours(24 * 365);
+    issuer.refresh = reader.span(&at.key("refresh"), entry.refresh.as_ref(), range).unwrap_or(issuer.refresh);
+    let origins = entry.allow_origins.as_deref().unwrap_or_default();
+    let mut trusted = reader.each(&at.key("allow_origins"), origins, |reader, at, text| reader.origin(at, text));
+    let jwks_url = entry.jwks_url.clone().or(issuer.preset.map(Preset::jwks_url));
+    trusted.extend(jwks_url.iter().chain([&issuer.iss]).filter_map(|text| Some(Url::parse(text).ok()?.origin())));
+    issuer.fetcher = Some(Fetcher { roots: roots.clone(), trusted, plain_http: false });
+    issuer.keys = keys(entry, &issuer, at, reader);
+    issuer.status_signer =
+        entry.status_signer.as_ref().map(|signer| Box::new(status_signer(signer, &at.key("status_signer"), reader)));
     issuer
 }
 
@@ -95,29 +104,39 @@ fn narrow<T: Copy>(
     }
 }
 
-fn keys(entry: &file::Issuer, issuer: &Issuer, roots: &Arc<Roots>, at: &At, reader: &mut Reader<'_>) -> Option<Keys> {
+fn status_signer(entry: &file::StatusSigner, at: &At, reader: &mut Reader<'_>) -> Issuer {
+    if entry.jwks_file.is_none() && entry.x509.is_none() {
+        reader.report.add_fault(at, "has no keys; give `jwks_file` or `x509`");
+    }
+    let x509 = entry.x509.as_ref().map(|x509| x509_trust(x509, None, &at.key("x509"), reader));
+    if x509.as_ref().is_some_and(X509Trust::checks_crls) {
+        reader.report.add_fault(&at.key("x509"), "CRLs are checked for credentials' chains, not for status lists'");
+    }
+    Issuer {
+        x509,
+        keys: entry.jwks_file.as_ref().and_then(|name| key_file(name, at, reader)),
+        ..Issuer::new("", "", Vec::new())
+    }
+}
+
+fn key_file(name: &str, at: &At, reader: &mut Reader<'_>) -> Option<Keys> {
+    let at = at.key("jwks_file");
+    let set = reader.parsed_file(&at, Some(name), |text| KeySet::parse_usable(text).map_err(|error| error.0))?;
+    set.skipped.iter().for_each(|why| reader.report.warn(&at, format_args!("{why}, and is skipped")));
+    Some(Keys::Fixed(set))
+}
+
+fn keys(entry: &file::Issuer, issuer: &Issuer, at: &At, reader: &mut Reader<'_>) -> Option<Keys> {
     let range = Duration::from_millis(100)..=Duration::from_hours(24 * 365);
-    let refresh =
-        reader.span(&at.key("refresh"), entry.refresh.as_ref(), range.clone()).unwrap_or(Duration::from_mins(5));
     let max_age =
         reader.span(&at.key("max_key_age"), entry.max_key_age.as_ref(), range).unwrap_or(Duration::from_hours(24));
-    if max_age <= refresh {
+    if max_age <= issuer.refresh {
         reader
             .report
             .add_fault(&at.key("max_key_age"), "must be longer than `refresh`, or the keys lapse between two fetches");
     }
-    let origins = entry.allow_origins.as_deref().unwrap_or_default();
-    let mut trusted = reader.each(&at.key("allow_origins"), origins, |reader, at, text| reader.origin(at, text));
-
     let source = match (&entry.jwks_url, &entry.jwks_file, entry.metadata == Some(true)) {
-        (None, Some(name), false) => {
-            let parse = |text: &str| KeySet::parse_usable(text).map_err(|error| error.0);
-            let set = reader.parsed_file(&at.key("jwks_file"), Some(name), parse)?;
-            set.skipped
-                .iter()
-                .for_each(|why| reader.report.warn(&at.key("jwks_file"), format_args!("{why}, and is skipped")));
-            return Some(Keys::Fixed(set));
-        }
+        (None, Some(name), false) => return key_file(name, at, reader),
         (Some(url), None, false) => KeySource::Jwks(reader.secure_url(&at.key("jwks_url"), url)?),
         (None, None, true) => match reader.secure_url(&at.key("iss"), &issuer.iss)? {
             url if url.query().is_none() && url.fragment().is_none() => KeySource::metadata(&issuer.iss, url),
@@ -129,12 +148,14 @@ fn keys(entry: &file::Issuer, issuer: &Issuer, roots: &Arc<Roots>, at: &At, read
         (None, None, false) => KeySource::Jwks(issuer.preset?.jwks_url().parse().ok()?),
         _ => return reader.report.fault(at, "give only one of `jwks_url`, `jwks_file` and `metadata: true`"),
     };
-    let (KeySource::Jwks(url) | KeySource::Metadata { url, .. }) = &source;
-    trusted.push(url.origin());
-    trusted.extend(Url::parse(&issuer.iss).map(|iss| iss.origin()));
-    let fetcher = Fetcher { roots: roots.clone(), trusted };
     // Proof's real tokens bring their own chain, so its key set may never be needed.
-    Some(Keys::Remote(Arc::new(RemoteKeys::new(source, fetcher, refresh, max_age, issuer.preset.is_some()))))
+    Some(Keys::Remote(Arc::new(RemoteKeys::new(
+        source,
+        issuer.fetcher.clone()?,
+        issuer.refresh,
+        max_age,
+        issuer.preset.is_some(),
+    ))))
 }
 
 /// Each key given replaces the preset's value, and leaves its others in force.
@@ -147,12 +168,18 @@ fn x509_trust(entry: &file::X509, preset: Option<X509Trust>, at: &At, reader: &m
         None => {}
         name => trust.roots = reader.parsed_file(&at.key("roots_file"), name, Root::from_pem).unwrap_or_default(),
     }
+    let files =
+        reader.each(&at.key("crl_files"), entry.crl_files.as_deref().unwrap_or_default(), |reader, at, name| {
+            let bytes = reader.report.sources.read_bytes(&reader.base.join(name));
+            reader.check(at, bytes.and_then(|bytes| crls_from_file(&bytes).map_err(|fault| format!("{name} {fault}"))))
+        });
+    (trust.crls, trust.fetch_crls) = (files.into_iter().flatten().collect(), entry.fetch_crls == Some(true));
     let pinned = entry.subject.is_some() || entry.issued_by.is_some();
     if entry.any_leaf == Some(true) {
         if pinned {
             reader.report.add_fault(&at.key("any_leaf"), "contradicts the pin; remove one of them");
         }
-        return X509Trust { roots: trust.roots, ..X509Trust::default() };
+        return X509Trust { subject: Pin::default(), issued_by: Pin::default(), directly_under_root: false, ..trust };
     }
     for (key, attributes, pin) in
         [("subject", &entry.subject, &mut trust.subject), ("issued_by", &entry.issued_by, &mut trust.issued_by)]

@@ -16,7 +16,7 @@ use super::report::At;
 use crate::fetch::{Fetcher, Roots};
 use crate::jose::{Algorithm, SigningKey, base64url};
 use crate::login::{Branding, Pages, TEMPLATES};
-use crate::route::{Demand, Pushed, ResponseMode, SignIn, Signing, Source};
+use crate::route::{Demand, Pushed, ResponseMode, SignIn, Signing, Source, normalise_host};
 use crate::trust::x509::{self, certificates_from_pem};
 use crate::trust::{Issuer, Preset};
 
@@ -37,6 +37,13 @@ pub(super) fn sign_in(
         &inherited(route.public_url.is_some(), "public_url"),
         reader,
     );
+    let public_host = public_url.as_ref().and_then(|origin| normalise_host(origin.split_once("://")?.1));
+    if route.host.as_deref().and_then(normalise_host).zip(public_host).is_some_and(|(own, public)| own != public) {
+        reader.report.add_fault(
+            &route_at.key("public_url"),
+            "is not the route's host, where its cookie must be set; give the route its own, or `session: false`",
+        );
+    }
     let only_presets = issuers.iter().all(|issuer| issuer.preset.is_some());
     let proof = demand.wallet.as_ref().filter(|_| only_presets || login.authorization_endpoint.is_none());
     let endpoint = match login.authorization_endpoint.as_ref().or(proof.map(|wallet| &wallet.authorization_endpoint)) {
@@ -70,6 +77,9 @@ pub(super) fn sign_in(
         let default = proof.and_then(|_| endpoint.join("par").ok());
         pushed(entry, default, roots, &at.key("pushed"), reader)
     });
+    if route.transaction.is_some() && pushed.is_none() && (signing.is_none() || proof.is_some()) {
+        reader.report.warn(route_at, "its transactions will show in the link to the wallet, and so in logs and browser history; use `login.pushed`, or with a standard wallet `login.signing`");
+    }
     let signs = |algorithm: &Algorithm| issuers.iter().any(|issuer| issuer.algorithms.contains(algorithm));
     let sign_in = SignIn {
         timeout: reader
@@ -147,7 +157,7 @@ fn pushed(
         }
     };
     Some(Pushed {
-        fetcher: Fetcher { roots: roots.clone(), trusted: vec![endpoint.origin()] },
+        fetcher: Fetcher { roots: roots.clone(), trusted: vec![endpoint.origin()], plain_http: false },
         endpoint,
         client_secret,
     })

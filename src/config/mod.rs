@@ -13,6 +13,7 @@ mod routes;
 mod serving;
 mod shape;
 mod sources;
+mod transaction;
 mod yaml;
 
 use std::path::Path;

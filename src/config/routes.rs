@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use super::file::{self, File};
 use super::reader::Reader;
 use super::report::At;
-use super::{demand, login};
+use super::{demand, login, transaction};
 use crate::base::text::list;
 use crate::fetch::Roots;
 use crate::oid4vp::dcql::CredentialQuery;
@@ -58,8 +58,22 @@ pub(super) fn build(
         let issuers = demand::issuers(entry, verifier, &at, reader);
         let demand = demand::build(entry, file, &issuers, client_id, &at, reader);
         let sessions = takes_sessions(entry, file, &demand, &at, reader);
-        let sign_in =
-            (sessions && serves).then(|| login::sign_in(entry, file, &demand, &issuers, roots, &at, reader)).flatten();
+        let transaction = transaction::rule(entry, &demand, serves, &at, reader);
+        if transaction.is_some()
+            && serves
+            && file.upstream.is_none()
+            && entry.upstream.is_none()
+            && file.forward_auth.is_some()
+        {
+            reader.report.add_fault(
+                &at.key("transaction"),
+                "needs the body, which forward auth never sees; give the route an `upstream`",
+            );
+        }
+        let allow_if = transaction::condition(entry, &demand, &at, reader);
+        let sign_in = ((sessions || transaction.is_some()) && serves)
+            .then(|| login::sign_in(entry, file, &demand, &issuers, roots, &at, reader))
+            .flatten();
         let origins = entry.cors_origins.as_deref().unwrap_or_default();
         let cors_origins = reader.each(&at.key("cors_origins"), origins, |reader, at, text| {
             Some(reader.origin(at, text)?.ascii_serialization())
@@ -83,6 +97,8 @@ pub(super) fn build(
             private: entry.private.unwrap_or(access != Access::Public),
             upstream,
             demand,
+            allow_if,
+            transaction,
             sessions,
             sign_in: sign_in.map(Arc::new),
             cors_origins,
@@ -99,6 +115,9 @@ pub(super) fn build(
 }
 
 fn takes_sessions(entry: &file::Route, file: &File, demand: &Demand, at: &At, reader: &mut Reader<'_>) -> bool {
+    if entry.transaction.is_some() {
+        return false;
+    }
     let exist = file.login.is_some()
         || file.session.is_some()
         || file.routes.iter().flatten().any(|route| route.login.is_some());

@@ -117,6 +117,11 @@ fn issuer_faults_are_named() {
             ("x509: {roots_file: roots.pem, subject: {}}", "must name an attribute"),
             ("x509: {roots_file: roots.pem, subject: {cn: x}}", "did you mean `CN`?"),
             ("x509: {roots_file: roots.pem, subject: {CN: x}, any_leaf: true}", "contradicts the pin"),
+            (
+                "x509: {roots_file: roots.pem, any_leaf: true, crl_files: [roots.pem]}",
+                "roots.pem is not a version 2 CRL",
+            ),
+            ("metadata: true, status_signer: {}", "status_signer: has no keys"),
             ("x509: {any_leaf: true}", "roots_file: missing"),
         ],
     );
@@ -155,6 +160,16 @@ fn route_faults_are_named() {
             ("{require: {age: {18: true}}}", "name a nested claim with dots"),
             ("{claims: [a_b, a-b]}", "has no header name of its own"),
             ("{claims: [{path: [a, 0]}]}", "an array index cannot be checked"),
+            ("{allow_if: 'claim.a'}", "routes[0].allow_if: `claim` is not a variable"),
+            ("{transaction: {type: t}}", "needs `methods`"),
+            ("{methods: [POST], transaction: {}}", "transaction.type: missing"),
+            ("{methods: [POST], access: optional, transaction: {type: t}}", "needs `access: required`"),
+            ("{methods: [POST], nonce: app, transaction: {type: t}}", "needs the gateway's nonces"),
+            ("{methods: [POST], transaction: {type: t, fields: {a: x, a.b: y}}}", "lies inside no other field"),
+            ("{methods: [POST], transaction: {type: t, fields: {a: {value: 1, from: x}}}}", "give either `value`"),
+            ("{methods: [POST], transaction: {type: t, evidence_dir: nowhere}}", "is not a folder"),
+            ("{login: {}, session: false}", "which this route does not take"),
+            ("{login: {}}", "public_url: missing"),
             ("{headers: {Host: a}}", "has a meaning of its own"),
             ("{headers: {X_Forwarded_For: a}}", "has a meaning of its own"),
             ("{headers: {'A B': a}}", "not a header's name"),
@@ -196,6 +211,7 @@ fn what_is_allowed_but_surprising_gets_a_warning() {
         ),
         (format!("{PROOF}routes: [{{require: {{a: true}}}}, {{host: b.example}}]"), "routes[1]: does not require a"),
         (format!("{PROOF}routes: [{{access: public}}, {{methods: [DELETE]}}]"), "_method"),
+        (format!("{PROOF}routes: [{{claims: [a], allow_if: claims.b > 1}}]"), "add `b` to `claims`"),
         ("issuers: {a: {preset: proof}, b: {preset: proof-sandbox}}".to_owned(), "invented identities"),
     ] {
         let (config, report) = read(&format!("{HEAD}{yaml}"));

@@ -1,34 +1,40 @@
-//! The sample application, which knows nothing of credentials, and the test issuer's key set.
+//! Small servers on loopback.
 
 use std::convert::Infallible;
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
+use std::sync::Arc;
 
-use bytes::Bytes;
-use http::{Request, Response};
-use http_body_util::Full;
+use http::header::CONTENT_TYPE;
+use http::{Request, Response, StatusCode};
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
+use minijinja::Environment;
+use minijinja::value::Serde;
+use serde_json::Value;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
-/// Answers every request on a free loopback port with the text that `answer` gives.
-pub(super) async fn serve<F>(tasks: &mut JoinSet<()>, answer: F) -> io::Result<SocketAddr>
-where
-    F: Fn(&Request<Incoming>) -> String + Clone + Send + Sync + 'static,
-{
+use super::Error;
+use crate::login::TEMPLATES;
+
+pub(super) type Answer = Arc<dyn Fn(&Request<Incoming>) -> Result<Response<String>, Error> + Send + Sync>;
+
+/// Answers every request on a free loopback port.
+pub(super) async fn serve(tasks: &mut JoinSet<()>, answer: Answer) -> io::Result<SocketAddr> {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
     let address = listener.local_addr()?;
     tasks.spawn(async move {
         while let Ok((socket, _)) = listener.accept().await {
             let answer = answer.clone();
             let service = service_fn(move |request| {
-                let mut response = Response::new(Full::new(Bytes::from(answer(&request))));
-                response
-                    .headers_mut()
-                    .insert(http::header::CONTENT_TYPE, http::HeaderValue::from_static("text/plain; charset=utf-8"));
+                let response = answer(&request).unwrap_or_else(|error| {
+                    let mut response = Response::new(error.to_string());
+                    *response.status_mut() = StatusCode::BAD_REQUEST;
+                    response
+                });
                 std::future::ready(Ok::<_, Infallible>(response))
             });
             tokio::spawn(http1::Builder::new().serve_connection(TokioIo::new(socket), service));
@@ -37,11 +43,15 @@ where
     Ok(address)
 }
 
-/// Shows the identity headers that reached it.
-pub(super) fn application(request: &Request<Incoming>) -> String {
-    let identity = request.headers().iter().filter(|(name, _)| name.as_str().starts_with("x-vp-"));
-    let mut lines: Vec<String> =
-        identity.map(|(name, value)| format!("  {name}: {}\n", String::from_utf8_lossy(value.as_bytes()))).collect();
-    lines.sort();
-    format!("The application received:\n{}", lines.concat())
+pub(super) fn reply(media_type: &'static str, body: String) -> Result<Response<String>, Error> {
+    Ok(Response::builder().header(CONTENT_TYPE, media_type).body(body)?)
+}
+
+/// A page in the gateway's own layout.
+pub(super) fn page(template: &'static str, context: &Value) -> Result<Response<String>, Error> {
+    let mut templates = Environment::new();
+    for (name, source) in TEMPLATES.into_iter().chain([("demo.html", template)]) {
+        templates.add_template(name, source)?;
+    }
+    reply("text/html; charset=utf-8", templates.get_template("demo.html")?.render(Serde(context))?)
 }

@@ -6,9 +6,10 @@ use url::{Host, Url};
 
 use super::Error;
 
-pub(super) fn check_scheme(url: &Url) -> Result<(), Error> {
+pub(super) fn check_scheme(url: &Url, plain_http: bool) -> Result<(), Error> {
     match url.scheme() {
         "https" => Ok(()),
+        "http" if plain_http => Ok(()),
         _ => Err(Error::NotHttps(url.origin().ascii_serialization())),
     }
 }
@@ -80,8 +81,12 @@ mod tests {
     }
 
     #[test]
-    fn only_https_passes() {
-        assert_eq!(check_scheme(&"https://a.example".parse().unwrap()), Ok(()));
-        assert_eq!(check_scheme(&"http://a.example".parse().unwrap()), Err(Error::NotHttps("http://a.example".into())));
+    fn only_https_passes_but_for_crls() {
+        assert_eq!(check_scheme(&"https://a.example".parse().unwrap(), false), Ok(()));
+        assert_eq!(check_scheme(&"http://a.example".parse().unwrap(), true), Ok(()));
+        assert_eq!(
+            check_scheme(&"http://a.example".parse().unwrap(), false),
+            Err(Error::NotHttps("http://a.example".into()))
+        );
     }
 }

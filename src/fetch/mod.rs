@@ -24,6 +24,8 @@ pub(crate) struct Fetcher {
     pub(crate) roots: Arc<Roots>,
     /// The origins that the configuration names. Any other must be https at a public address.
     pub(crate) trusted: Vec<Origin>,
+    /// Lets those others be http too, as CRLs are, which carry their own signatures.
+    pub(crate) plain_http: bool,
 }
 
 pub(crate) struct Document {
@@ -90,7 +92,7 @@ impl Fetcher {
             client = client.no_proxy();
         }
         if !self.trusted.contains(&url.origin()) {
-            guard::check_scheme(url)?;
+            guard::check_scheme(url, self.plain_http)?;
             let addresses = resolve(url).await?;
             guard::check_addresses(url, addresses.iter().map(SocketAddr::ip))?;
             client = client.resolve_to_addrs(url.host_str().unwrap_or_default(), &addresses);

@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
-use super::{Audit, Gate, Request, Settings};
+use serde_json::json;
+
+use super::{Audit, Evidence, Gate, Request, Settings, Transaction, transaction};
 use crate::base::{Refusal, Time};
 use crate::identity::{self, Admitted, Header};
-use crate::route::{NonceMode, Route};
+use crate::route::{Facts, NonceMode, Route};
 use crate::secret::nonce::{Issued, Purpose};
 use crate::store::Spend;
 use crate::telemetry::NONE;
@@ -19,11 +21,14 @@ pub(crate) enum NonceCheck<'a> {
     SignIn(&'a str),
     /// For explaining a token: compare it with this one, if given, and spend nothing.
     Compare(Option<&'a str>),
+    /// For an evidence record: compare it with the recorded one, and neither spend nor fetch.
+    Recorded(&'a str),
 }
 
 pub(crate) struct Admission {
     pub(crate) credentials: Vec<Credential>,
     pub(crate) headers: Vec<Header>,
+    pub(crate) transaction_id: Option<String>,
 }
 
 impl Gate {
@@ -53,39 +58,73 @@ impl Gate {
     ) -> Result<Admission, Refusal> {
         let verify =
             |expectation: &Expectation<'_>, trace: &mut Trace| self.settings.verifier.check(token, expectation, trace);
-        let credentials = self.with_fresh_keys(route, trace, verify).await?;
+        let credentials = match nonce {
+            NonceCheck::Recorded(_) => verify(&self.expectation(route), trace)?,
+            _ => self.with_fresh_keys(route, trace, verify).await?,
+        };
         // The verifier saw to it that all have the same nonce.
         let signed = credentials.first().map(|credential| credential.nonce.clone()).unwrap_or_default();
-        if let NonceCheck::SignIn(expected) | NonceCheck::Compare(Some(expected)) = nonce {
+        if let Some((rule, Transaction { data, .. })) = route.transaction.as_ref().zip(request.transaction) {
+            let bound = credentials
+                .iter()
+                .try_for_each(|credential| data.check(credential.transaction.as_ref(), rule.claim.as_deref()));
+            trace.check("transaction", bound, |()| data.payload.to_string())?;
+        }
+        if let NonceCheck::SignIn(expected) | NonceCheck::Compare(Some(expected)) | NonceCheck::Recorded(expected) =
+            nonce
+        {
             trace.check(
                 "nonce",
                 credentials.iter().try_for_each(|credential| credential.check_nonce(expected)),
                 |()| String::new(),
             )?;
         }
-        let purpose = match nonce {
-            NonceCheck::Request => (route.demand.nonce == NonceMode::Gateway).then_some(Purpose::Request),
-            NonceCheck::SignIn(_) => Some(Purpose::SignIn),
-            NonceCheck::Compare(_) => None,
+        let purpose = match (nonce, request.transaction) {
+            (NonceCheck::Request, Some(transaction)) => Some(Purpose::Transaction(&transaction.scope)),
+            (NonceCheck::Request, None) => (route.demand.nonce == NonceMode::Gateway).then_some(Purpose::Request),
+            (NonceCheck::SignIn(_), _) => Some(Purpose::SignIn),
+            (NonceCheck::Compare(_) | NonceCheck::Recorded(_), _) => None,
         };
         let issued = purpose.map(|purpose| self.ring().open_nonce(&signed, purpose, self.now())).transpose()?;
-        let admission = self.authorise(route, request, credentials, trace).await?;
-        if !matches!(nonce, NonceCheck::Compare(_)) {
+        let id = request.transaction.map(|_| Transaction::id(&signed));
+        let admission = self.authorise(route, request, credentials, id.as_deref(), trace)?;
+        if !matches!(nonce, NonceCheck::Recorded(_)) {
+            self.check_standing(&admission, trace).await?;
+        }
+        if let NonceCheck::Request | NonceCheck::SignIn(_) = nonce {
             let dates = || admission.credentials.iter().map(|credential| credential.presented_at);
             self.spend(&signed, issued, (dates().min().unwrap_or_default(), dates().max().unwrap_or_default())).await?;
+            self.keep_evidence(route, request, token, &admission).await?;
         }
         Ok(admission)
     }
 
-    /// What a presentation and a session alike must pass: the route's policy, and their status.
-    pub(super) async fn authorise(
+    /// What a presentation and a session alike must meet: the route's policy.
+    pub(super) fn authorise(
         &self,
         route: &Route,
         request: &Request<'_>,
         mut credentials: Vec<Credential>,
+        transaction_id: Option<&str>,
         trace: &mut Trace,
     ) -> Result<Admission, Refusal> {
+        let transaction = request.transaction.map(|transaction| &transaction.data.payload).zip(transaction_id);
+        if route.transaction.is_some() != transaction.is_some() {
+            return Err(transaction::unasked());
+        }
         trace.check("route's policy", route.demand.check(&mut credentials), |()| String::new())?;
+        if let Some(condition) = &route.allow_if {
+            let (claims, issuer) = route.demand.facts(&credentials);
+            let request = json!({"method": request.method.as_str().to_ascii_uppercase(), "host": request.normal_host()?, "path": request.path()});
+            let facts = Facts {
+                claims,
+                issuer,
+                request,
+                now: self.now(),
+                transaction: transaction.map(|(payload, _)| payload),
+            };
+            trace.check("allow_if", condition.check(&facts), |()| "true".to_owned())?;
+        }
         let Settings { client_id, assertion, .. } = &self.settings;
         let admitted = Admitted {
             id: request.id,
@@ -94,11 +133,64 @@ impl Gate {
             client_id,
             now: self.now(),
             asserter: assertion.as_ref(),
+            transaction,
         };
         let headers =
             trace.check("headers", identity::headers(&route.demand, &credentials, &admitted), |_| String::new())?;
-        trace.check("status", credentials.iter().try_for_each(Credential::check_status), |()| String::new())?;
-        Ok(Admission { credentials, headers })
+        Ok(Admission { credentials, headers, transaction_id: transaction_id.map(str::to_owned) })
+    }
+
+    /// After all else, so that only a credential that would be admitted makes us fetch a list.
+    pub(super) async fn check_standing(&self, admission: &Admission, trace: &mut Trace) -> Result<(), Refusal> {
+        for credential in &admission.credentials {
+            let status = credential.claims().get("status");
+            let standing = self.revocations.check(&credential.issuer, &credential.signer, status).await;
+            let found = if status.is_none() {
+                "the credential has none"
+            } else if credential.issuer.ignore_status {
+                "ignored"
+            } else {
+                "valid"
+            };
+            trace.check("status", standing, |()| found.to_owned())?;
+        }
+        Ok(())
+    }
+
+    async fn keep_evidence(
+        &self,
+        route: &Route,
+        request: &Request<'_>,
+        token: &str,
+        admission: &Admission,
+    ) -> Result<(), Refusal> {
+        let (Some(rule), Some(transaction), Some(credential)) =
+            (&route.transaction, request.transaction, admission.credentials.first())
+        else {
+            return Ok(());
+        };
+        if let Some(dir) = &rule.evidence_dir {
+            let evidence = Evidence {
+                vpgate_evidence: Evidence::VERSION,
+                transaction_id: Transaction::id(&credential.nonce),
+                time: self.now().secs(),
+                method: request.method.to_string(),
+                host: request.normal_host()?,
+                path: request.path().to_owned(),
+                body_sha256: transaction.body_digest.clone(),
+                transaction_data: [transaction.data.encoded.clone()],
+                nonce: credential.nonce.clone(),
+                vp_token: token.to_owned(),
+                issuer_key: credential.issuer.listed_key(&credential.signer, self.now()),
+            };
+            evidence.keep(dir.clone()).await?;
+        }
+        self.shared.metrics.transaction(&route.name, "signed");
+        Ok(())
+    }
+
+    fn expectation<'a>(&self, route: &'a Route) -> Expectation<'a> {
+        Expectation { issuers: route.demand.issuers.as_deref(), audiences: &route.demand.audiences, now: self.now() }
     }
 
     /// A check that fails for want of a key waits for one refresh, and runs again.
@@ -108,17 +200,12 @@ impl Gate {
         trace: &mut Trace,
         check: impl Fn(&Expectation<'_>, &mut Trace) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
-        let expectation = || Expectation {
-            issuers: route.demand.issuers.as_deref(),
-            audiences: &route.demand.audiences,
-            now: self.now(),
-        };
-        let verdict = check(&expectation(), trace);
+        let verdict = check(&self.expectation(route), trace);
         let stale = trace.issuer.as_ref().filter(|_| trace.wants_fresh_keys).and_then(|issuer| issuer.remote_keys());
         let Some(keys) = stale else { return verdict };
         keys.refresh().await;
         trace.restart();
-        check(&expectation(), trace)
+        check(&self.expectation(route), trace)
     }
 
     /// Spends a nonce of ours that no wallet signed, such as a response code.

@@ -4,10 +4,13 @@
 
 mod admit;
 pub(crate) mod cookies;
+mod cors;
+mod evidence;
 mod reply;
 mod request;
 pub(crate) mod session;
 pub(crate) mod token;
+mod transaction;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -16,15 +19,18 @@ use bytes::Bytes;
 use http::{Method, Response, StatusCode};
 
 pub(crate) use self::admit::{Admission, NonceCheck};
+pub(crate) use self::evidence::Evidence;
 pub(crate) use self::reply::respond;
 pub(crate) use self::request::Request;
 use self::token::Search;
+pub(crate) use self::transaction::{FORM, Transaction};
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::identity::{Asserter, Header, OwnedNames};
 use crate::route::{self, Access, Encoding, NonceMode, OWN_PREFIX, Route, Table};
 use crate::secret::Ring;
 use crate::store::Store;
 use crate::telemetry::{Metrics, NONE};
+use crate::trust::revocation::Revocations;
 use crate::verify::{Trace, Verifier};
 
 /// Decides requests under one configuration. A reload makes a new one.
@@ -32,6 +38,8 @@ pub(crate) struct Gate {
     pub(crate) settings: Settings,
     pub(crate) shared: Shared,
     pub(crate) owned_names: OwnedNames,
+    /// A reload begins anew, so that each list is verified under the new keys.
+    pub(crate) revocations: Revocations,
 }
 
 pub(crate) struct Settings {
@@ -63,6 +71,8 @@ pub(crate) enum Plan {
     Verify(Arc<Route>, String),
     /// The token may be in the body, which the caller is to read. If not, a bad session says why.
     Search(Arc<Route>, Search, Option<Refusal>),
+    /// The body, which the caller is to read, is a transaction that the token must sign.
+    Bind(Arc<Route>, Search, Option<String>),
 }
 
 pub(crate) struct Decision {
@@ -72,6 +82,8 @@ pub(crate) struct Decision {
     pub(crate) audit: Option<Audit>,
     /// For the log: a refusal that the outcome is not, as under `access: report`.
     pub(crate) noted: Option<Refusal>,
+    /// What a refusal is to ask the holder to sign.
+    pub(crate) transaction: Option<Box<Transaction>>,
 }
 
 pub(crate) enum Outcome {
@@ -87,6 +99,10 @@ pub(crate) struct Passage {
     pub(crate) headers: Vec<Header>,
     /// When what admitted it expires, which ends a WebSocket.
     pub(crate) until: Option<Time>,
+    /// A transaction is never sent twice, whatever its method.
+    pub(crate) transaction_id: Option<String>,
+    /// In place of the request's own.
+    pub(crate) body: Option<Bytes>,
 }
 
 pub(crate) struct Audit {
@@ -106,9 +122,12 @@ impl Gate {
                 let accepted = names.filter(|name| route.demand.issuers.as_ref().is_none_or(|all| all.contains(name)));
                 metrics.declare_verifications(&route.name, accepted.map(String::as_str));
             }
+            route.transaction.iter().for_each(|_| metrics.declare_transactions(&route.name));
             metrics.declare_sessions(&route.name, route.sessions, route.sign_in.is_some());
         }
-        Self { owned_names: OwnedNames::new(&settings.table), settings, shared }
+        settings.verifier.issuers().for_each(|issuer| metrics.declare_revocations(&issuer.name));
+        let revocations = Revocations::new(shared.clock.clone(), metrics.clone(), settings.verifier.leeway);
+        Self { revocations, owned_names: OwnedNames::new(&settings.table), settings, shared }
     }
 
     pub(crate) async fn plan(&self, request: &Request<'_>) -> Plan {
@@ -120,13 +139,24 @@ impl Gate {
 
     /// A token in the head outranks a session, which outranks a token in the body.
     pub(crate) async fn plan_for_application(&self, request: &Request<'_>) -> Plan {
-        let unchecked = |route| Plan::Decided(Decision::new(Some(route), Ok(Outcome::Forward(Passage::default()))));
-        let route = match (self.preflight(request), self.route(request)) {
-            (Some(route), _) => return unchecked(route.clone()),
-            (None, Ok(route)) if route.access == Access::Public => return unchecked(route.clone()),
-            (None, Ok(route)) => route.clone(),
-            (None, Err(refusal)) => return Plan::Decided(Decision::new(None, Err(refusal))),
+        if let Some(decision) = self.preflight(request) {
+            return Plan::Decided(decision);
+        }
+        let route = match self.route(request) {
+            Ok(route) if route.access != Access::Public => route.clone(),
+            public => {
+                return Plan::Decided(Decision::new(
+                    public.as_ref().ok().copied().cloned(),
+                    public.map(|_| Outcome::Forward(Passage::default())),
+                ));
+            }
         };
+        if route.transaction.is_some() {
+            let plan = transaction::check_head(request).and_then(|()| {
+                Ok(Plan::Bind(route.clone(), Search::whole(request.headers)?, token::in_head(request)?))
+            });
+            return plan.unwrap_or_else(|refusal| Plan::Decided(Decision::on(route, Err(refusal))));
+        }
         match token::in_head(request) {
             Ok(Some(token)) => return Plan::Verify(route, token),
             Ok(None) => {}
@@ -160,6 +190,7 @@ impl Gate {
         let (route, token) = match plan {
             Plan::Decided(decision) => return decision,
             Plan::Verify(route, token) => (route, token),
+            Plan::Bind(route, _, token) => return self.decide_transaction(route, token, request, body).await,
             Plan::Search(route, search, bad_session) => match search.token(body) {
                 Ok(Some(token)) => (route, token),
                 Ok(None) => return Decision::without_token(route, bad_session),
@@ -170,19 +201,9 @@ impl Gate {
         Decision::audited(route, verdict, audit)
     }
 
-    /// The route that a CORS preflight asks about, if it lets this origin's through. A preflight
-    /// can carry no credential.
-    fn preflight(&self, request: &Request<'_>) -> Option<&Arc<Route>> {
-        let method =
-            request.header("access-control-request-method").filter(|_| request.is_preflight())?.parse().ok()?;
-        self.route(&Request { method: &method, ..*request })
-            .ok()
-            .filter(|route| request.origin_among(&route.cors_origins).is_some())
-    }
-
     /// The application may go by either name, so both must select one route.
-    pub(crate) fn check_forwarded_host(&self, request: &Request<'_>, forwarded: Option<&str>) -> Result<(), Refusal> {
-        let Some(host) = forwarded.filter(|host| Some(*host) != request.host) else { return Ok(()) };
+    pub(crate) fn check_forwarded_host(&self, request: &Request<'_>) -> Result<(), Refusal> {
+        let Some(host) = request.forwarded_host.filter(|host| Some(*host) != request.host) else { return Ok(()) };
         match (self.route(request), self.route(&Request { host: Some(host), ..*request })) {
             (Err(_), _) => Ok(()),
             (Ok(one), Ok(other)) if Arc::ptr_eq(one, other) => Ok(()),
@@ -242,7 +263,7 @@ impl Gate {
 
 impl Decision {
     pub(crate) fn new(route: Option<Arc<Route>>, outcome: Result<Outcome, Refusal>) -> Self {
-        Self { route, outcome: outcome.unwrap_or_else(Outcome::Refuse), audit: None, noted: None }
+        Self { route, outcome: outcome.unwrap_or_else(Outcome::Refuse), audit: None, noted: None, transaction: None }
     }
 
     /// A verdict on a protected route, which under `access: report` lets the request on either way.
@@ -252,7 +273,7 @@ impl Decision {
                 let headers = vec![Header::new("X-Vp-Error", &refusal.code().as_str().into(), Encoding::Percent)];
                 Self {
                     noted: Some(refusal),
-                    ..Self::new(Some(route), Ok(Outcome::Forward(Passage { headers, until: None })))
+                    ..Self::new(Some(route), Ok(Outcome::Forward(Passage { headers, ..Passage::default() })))
                 }
             }
             verdict => Self::new(Some(route), verdict.map(Outcome::Forward)),
@@ -260,7 +281,12 @@ impl Decision {
     }
 
     fn audited(route: Arc<Route>, verdict: Result<Admission, Refusal>, audit: Audit) -> Self {
-        let passage = verdict.map(|admission| Passage { headers: admission.headers, until: audit.trace.expires_at });
+        let passage = verdict.map(|admission| Passage {
+            headers: admission.headers,
+            until: audit.trace.expires_at,
+            transaction_id: admission.transaction_id,
+            body: None,
+        });
         Self { audit: Some(audit), ..Self::on(route, passage) }
     }
 

@@ -7,7 +7,7 @@ use http::header::{self, HeaderName};
 use http::{HeaderValue, Response, StatusCode};
 use serde_json::{Value, json};
 
-use super::{Gate, Request};
+use super::{Gate, Request, Transaction, cors};
 use crate::base::{Code, Refusal};
 use crate::jose::{Object, json};
 use crate::route::{NonceMode, Route};
@@ -22,12 +22,12 @@ impl Gate {
         route: Option<&Route>,
         request: &Request<'_>,
     ) -> (Response<Bytes>, Refusal) {
-        let (refusal, mut problem) = match route.filter(|_| refusal.status() == 401).map(|route| self.challenge(route))
-        {
-            Some(Ok(challenge)) => (refusal, challenge),
-            Some(Err(unavailable)) => (unavailable, Object::new()),
-            None => (refusal, Object::new()),
-        };
+        let (refusal, mut problem) =
+            match route.filter(|_| refusal.status() == 401).map(|route| self.challenge(route, request.transaction)) {
+                Some(Ok(challenge)) => (refusal, challenge),
+                Some(Err(unavailable)) => (unavailable, Object::new()),
+                None => (refusal, Object::new()),
+            };
         let status = StatusCode::from_u16(refusal.status()).unwrap_or(StatusCode::FORBIDDEN);
         let mut headers = vec![(REQUEST_ID, request.id.to_owned())];
         headers.extend(match status {
@@ -35,12 +35,6 @@ impl Gate {
             StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "5".to_owned())),
             _ => refusal.allow().map(|methods| (header::ALLOW, methods.to_owned())),
         });
-        if let Some(origin) = route.and_then(|route| request.origin_among(&route.cors_origins)) {
-            headers.extend(
-                [(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin), (header::ACCESS_CONTROL_ALLOW_CREDENTIALS, "true")]
-                    .map(|(name, value)| (name, value.to_owned())),
-            );
-        }
         problem.extend(json::object([
             ("title", json!(status.canonical_reason())),
             ("status", json!(status.as_u16())),
@@ -54,6 +48,7 @@ impl Gate {
                 .into_iter()
                 .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value.into_bytes()).ok()?))),
         );
+        response.headers_mut().extend(route.and_then(|route| cors::permission(route, request)).into_iter().flatten());
         (response, refusal)
     }
 
@@ -67,10 +62,11 @@ impl Gate {
     }
 
     /// What a client needs to ask a wallet.
-    fn challenge(&self, route: &Route) -> Result<Object, Refusal> {
+    fn challenge(&self, route: &Route, transaction: Option<&Transaction>) -> Result<Object, Refusal> {
         let demand = &route.demand;
+        let purpose = transaction.map_or(Purpose::Request, |transaction| Purpose::Transaction(&transaction.scope));
         let nonce = (demand.nonce == NonceMode::Gateway)
-            .then(|| self.issue_nonce(Purpose::Request, self.settings.nonce_lifetime))
+            .then(|| self.issue_nonce(purpose, self.settings.nonce_lifetime))
             .transpose()?;
         let (sign_in, wallet) = (route.sign_in.as_ref(), demand.wallet.as_ref());
         let endpoint = sign_in
@@ -81,6 +77,7 @@ impl Gate {
             ("nonce", json!(nonce)),
             ("aud", json!(demand.audiences.first())),
             ("dcql_query", demand.dcql_query.clone()),
+            ("transaction_data", json!(transaction.map(|transaction| [&transaction.data.encoded]))),
             ("authorization_endpoint", json!(endpoint)),
             (
                 "scope",

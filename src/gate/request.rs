@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use http::header::{ACCEPT, ORIGIN};
+use http::header::ACCEPT;
 use http::{HeaderMap, Method};
 
+use super::Transaction;
 use crate::base::{Code, Refusal};
 use crate::identity::fold_name;
 use crate::route::normalise_host;
@@ -15,11 +16,15 @@ pub(crate) struct Request<'a> {
     pub(crate) method: &'a Method,
     /// `Host` or `:authority`, as it came.
     pub(crate) host: Option<&'a str>,
+    /// A trusted proxy's `X-Forwarded-Host`.
+    pub(crate) forwarded_host: Option<&'a str>,
     /// The path and query, as they came.
     pub(crate) target: &'a str,
     pub(crate) headers: &'a HeaderMap,
     /// False where only the head is to be had, as in forward auth.
     pub(crate) has_body: bool,
+    /// On a transaction route, once the body has been read.
+    pub(crate) transaction: Option<&'a Transaction>,
 }
 
 impl<'a> Request<'a> {
@@ -53,13 +58,11 @@ impl<'a> Request<'a> {
             && self.header("x-requested-with").is_none_or(|with| !with.eq_ignore_ascii_case("XMLHttpRequest"))
     }
 
-    /// The request's `Origin`, if it is among these.
-    pub(super) fn origin_among(&self, origins: &[String]) -> Option<&'a str> {
-        self.header(ORIGIN.as_str()).filter(|origin| origins.iter().any(|allowed| allowed == origin))
-    }
-
-    pub(super) fn is_preflight(&self) -> bool {
-        self.method == Method::OPTIONS && self.headers.contains_key("access-control-request-method")
+    /// What a session is tied to: the host, with any other that the application is told.
+    pub(crate) fn site(&self) -> Result<String, Refusal> {
+        let (host, forwarded) =
+            (self.normal_host()?, Self { host: self.forwarded_host.or(self.host), ..*self }.normal_host()?);
+        Ok(if forwarded == host { host } else { format!("{host} {forwarded}") })
     }
 
     /// By the headers or the query parameter that frameworks obey.

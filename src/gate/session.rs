@@ -16,15 +16,27 @@ impl Gate {
         &self,
         admission: &Admission,
         route: &Route,
-        host: String,
+        site: String,
         trace: &Trace,
     ) -> Result<(String, Time), Refusal> {
         let now = self.now();
         let expires = now.plus(self.settings.session_lifetime).min(trace.expires_at.unwrap_or(Time::MAX));
         let routes = self.settings.table.routes().iter().map(AsRef::as_ref);
         let others: Vec<&Route> = routes.filter(|other: &&Route| other.sessions && other.host == route.host).collect();
-        let session = Session::new(&admission.credentials, route, &others, host, (now, expires))?;
+        let session = Session::new(&admission.credentials, route, &others, site, (now, expires))?;
         Ok((self.ring().seal(&session)?, expires))
+    }
+
+    /// The request's session as it was sealed, checked against nothing yet.
+    pub(crate) fn session_of(&self, request: &Request<'_>) -> Option<Session> {
+        self.ring().open(self.sealed_session(request)?)
+    }
+
+    fn sealed_session<'a>(&self, request: &Request<'a>) -> Option<&'a str> {
+        let in_header = request.headers.get(HEADER).map(|value| value.to_str().unwrap_or_default());
+        in_header.or_else(|| {
+            Some(cookies::ours(request.headers, self.settings.secure_cookies).find(|(name, _)| *name == COOKIE)?.1)
+        })
     }
 
     /// `None` if the request has no session, or the route takes none.
@@ -34,23 +46,22 @@ impl Gate {
         request: &Request<'_>,
         trace: &mut Trace,
     ) -> Option<Result<Admission, Refusal>> {
-        let in_header = request.headers.get(HEADER).map(|value| value.to_str().unwrap_or_default());
-        let in_cookie =
-            || cookies::ours(request.headers, self.settings.secure_cookies).find(|(name, _)| *name == COOKIE);
-        let sealed = in_header.or_else(|| Some(in_cookie()?.1)).filter(|_| route.sessions)?;
-        Some(self.check_session(sealed, route, request, trace).await.map_err(|refusal| match refusal.code() {
+        let sealed = self.sealed_session(request).filter(|_| route.sessions)?;
+        Some(self.check_session(sealed, route, request, None, trace).await.map_err(|refusal| match refusal.code() {
             // Asking the wallet again would not change these.
-            Code::SessionInvalid | Code::ClaimMismatch | Code::ClaimsTooLarge => refusal,
+            Code::SessionInvalid | Code::ClaimMismatch | Code::ClaimsTooLarge | Code::PolicyDenied => refusal,
             _ if refusal.status() == 503 => refusal,
             _ => invalid(format_args!("does not open this page: {refusal}")),
         }))
     }
 
-    async fn check_session(
+    /// A `transaction_id` is given for the session that a signed form's flow made, and no other.
+    pub(crate) async fn check_session(
         &self,
         sealed: &str,
         route: &Route,
         request: &Request<'_>,
+        transaction_id: Option<&str>,
         trace: &mut Trace,
     ) -> Result<Admission, Refusal> {
         let session: Session =
@@ -60,7 +71,7 @@ impl Gate {
         if self.now() >= expires {
             return Err(invalid("has ended"));
         }
-        if session.host != request.normal_host()? {
+        if session.site != request.site()? {
             return Err(invalid("is for another host"));
         }
         // A route that asks for one credential may be opened by any one of several.
@@ -73,19 +84,27 @@ impl Gate {
                     .map(|remembered| self.settings.verifier.restore(remembered.clone(), expectation, trace))
                     .collect()
             };
-            verdict = match self.with_fresh_keys(route, trace, restore).await {
+            let this = match self.with_fresh_keys(route, trace, restore).await {
                 Ok(mut credentials) => {
                     credentials.iter_mut().filter(|_| !several).for_each(|credential| credential.id = None);
-                    self.authorise(route, request, credentials, trace).await
+                    self.authorise(route, request, credentials, transaction_id, trace)
                 }
                 Err(refusal) => Err(refusal),
             };
-            if verdict.is_ok() {
+            // An older credential may supply what a newer one lacks, but never overrule what it says.
+            let settled = this
+                .as_ref()
+                .err()
+                .is_none_or(|refusal| matches!(refusal.code(), Code::ClaimMismatch | Code::PolicyDenied));
+            verdict = this;
+            if settled {
                 break;
             }
         }
         trace.expires_at = Some(trace.expires_at.map_or(expires, |exp| exp.min(expires)));
-        verdict
+        let admission = verdict?;
+        self.check_standing(&admission, trace).await?;
+        Ok(admission)
     }
 }
 

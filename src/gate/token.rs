@@ -78,8 +78,14 @@ impl Search {
         }
     }
 
+    /// For a body that is read whatever it holds.
+    pub(super) fn whole(headers: &HeaderMap) -> Result<Self, Refusal> {
+        let search = Self { json: false, limit: content_length(headers).map_or(MAX_BODY_WITHOUT_LENGTH, |_| MAX_BODY) };
+        if content_length(headers) > Some(MAX_BODY) { Err(search.too_large()) } else { Ok(search) }
+    }
+
     pub(crate) fn too_large(self) -> Refusal {
-        let reason = "the request has no token in its head, and its body is too long to search";
+        let reason = "the request's body must be read to decide it, and is too long";
         let limit = if self.limit == MAX_BODY { "1 MiB" } else { "64 KiB without a Content-Length" };
         Refusal::new(Code::TooLarge, format_args!("{reason} (the limit is {limit})"))
     }

@@ -15,7 +15,7 @@ pub(crate) use self::flatten::header_name;
 pub(crate) use self::owned::{FIXED_NAMES, OwnedNames, fold_name};
 pub(crate) use self::session::Session;
 use crate::base::{Code, Refusal, Time};
-use crate::jose::base64url;
+use crate::jose::{Exact, base64url};
 use crate::oid4vp::{ClaimName, Step};
 use crate::route::{Demand, Encoding, HeaderRule, NonceMode, Source};
 use crate::sdjwt::profile;
@@ -55,6 +55,8 @@ pub(crate) struct Admitted<'a> {
     pub(crate) client_id: &'a str,
     pub(crate) now: Time,
     pub(crate) asserter: Option<&'a Asserter>,
+    /// On a transaction route: the verified payload, and its id.
+    pub(crate) transaction: Option<(&'a Exact, &'a str)>,
 }
 
 /// The identity headers for credentials that have met `demand`.
@@ -69,9 +71,10 @@ pub(crate) fn headers(
     if let Some((_, credential)) = sole {
         push("X-Vp-Issuer", &credential.iss().into());
         push("X-Vp-Vct", credential.claims().get("vct").unwrap_or_default());
-        if !credential.transaction.is_empty() {
-            push("X-Vp-Transaction", &credential.transaction.clone().into());
+        if let Some(signed) = request.transaction.map(|(payload, _)| payload).or(credential.transaction.as_ref()) {
+            push("X-Vp-Transaction", &signed.to_string().into());
         }
+        request.transaction.into_iter().for_each(|(_, id)| push("X-Vp-Transaction-Id", &id.into()));
     }
     if let (NonceMode::App, Some(credential)) = (demand.nonce, credentials.first()) {
         push("X-Vp-Nonce", &credential.nonce.as_str().into());

@@ -17,10 +17,11 @@ const OMITTED_BYTES: usize = 150;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Session {
-    /// Normalised. It is good for no other.
-    pub(crate) host: String,
-    /// In Unix seconds, as is `expires`.
+    /// The host that it is good for, and no other.
+    pub(crate) site: String,
+    /// When its oldest and its newest credential were presented. These and `expires` are in Unix seconds.
     pub(crate) created: u64,
+    pub(crate) renewed: u64,
     pub(crate) expires: u64,
     pub(crate) credentials: Vec<Remembered>,
 }
@@ -35,10 +36,16 @@ impl Session {
         credentials: &[Credential],
         route: &Route,
         others: &[&Route],
-        host: String,
+        site: String,
         span: (Time, Time),
     ) -> Result<Self, Refusal> {
-        let mut session = Self { host, created: span.0.secs(), expires: span.1.secs(), credentials: Vec::new() };
+        let mut session = Self {
+            site,
+            created: span.0.secs(),
+            renewed: span.0.secs(),
+            expires: span.1.secs(),
+            credentials: Vec::new(),
+        };
         let mut extras = Vec::new();
         for (index, credential) in credentials.iter().enumerate() {
             let mut remembered = credential.remember();
@@ -74,14 +81,35 @@ impl Session {
         }
         Ok(session)
     }
+
+    /// This session with what its holder showed `before`, so that two routes with different demands
+    /// do not take turns at asking. It then ends when the earlier would. `None` if that is of no use.
+    pub(crate) fn joined(&self, before: Self) -> Option<Self> {
+        let [new] = self.credentials.as_slice() else { return None };
+        let adds = |old: &Remembered| {
+            old.holder == new.holder
+                && old.claims.iter().any(|(name, value)| name != "iat" && new.claims.get(name) != Some(value))
+        };
+        let credentials: Vec<_> =
+            std::iter::once(new.clone()).chain(before.credentials.into_iter().filter(adds)).collect();
+        let joined = Self {
+            created: before.created,
+            renewed: self.renewed,
+            expires: before.expires.min(self.expires),
+            site: before.site,
+            credentials,
+        };
+        let lasts = joined.expires.saturating_sub(self.renewed) >= self.expires.saturating_sub(self.renewed) / 4;
+        (joined.credentials.len() > 1
+            && joined.site == self.site
+            && lasts
+            && json!(joined).to_string().len() <= MAX_BYTES)
+            .then_some(joined)
+    }
 }
 
 fn copy_named(demand: &Demand, credential: &Credential, kept: &mut Object) {
-    let asked = demand.query.credentials.iter().flat_map(|query| query.claims()).map(|claim| &claim.path);
-    let mapped = demand.headers.iter().filter_map(|rule| match &rule.source {
-        Source::Claim(name) => Some(name),
-        Source::User => Some(&credential.issuer.user_claim),
-        Source::Holder => None,
-    });
-    asked.chain(mapped).for_each(|name| name.copy(credential.claims(), kept));
+    let user =
+        demand.headers.iter().any(|rule| matches!(rule.source, Source::User)).then_some(&credential.issuer.user_claim);
+    demand.named_claims().chain(user).for_each(|name| name.copy(credential.claims(), kept));
 }

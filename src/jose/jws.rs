@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Algorithm, Object, VerifyingKey, base64url, json};
+use super::{Algorithm, Exact, Object, VerifyingKey, base64url, json};
 
 /// A JWS that has been read but not verified. Its header and payload are a stranger's word.
 pub(crate) struct Jws<'a> {
@@ -66,6 +66,15 @@ impl<'a> Jws<'a> {
     /// A claim that nothing vouches for yet, good only for choosing whose keys to try.
     pub(crate) fn unverified_claim(&self, name: &str) -> Option<&Value> {
         self.payload.get(name)
+    }
+
+    /// The payload with its numbers unrounded.
+    pub(crate) fn exact_payload(&self, _proof: &Signed) -> Option<Exact> {
+        Exact::parse(&base64url::decode(self.signing_input.split_once('.')?.1).ok()?).ok()
+    }
+
+    pub(crate) fn claim_names(&self) -> impl Iterator<Item = &str> {
+        self.payload.keys().map(String::as_str)
     }
 
     /// Proof that `key` signed this, if it did.

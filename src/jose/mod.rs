@@ -2,6 +2,7 @@
 
 mod algorithm;
 pub(crate) mod base64url;
+mod exact;
 pub(crate) mod json;
 mod jwe;
 mod jwk;
@@ -9,6 +10,7 @@ mod jws;
 mod sign;
 
 pub(crate) use algorithm::Algorithm;
+pub(crate) use exact::{Decimal, Exact};
 pub(crate) use jwe::{DecryptionKey, ENCRYPTIONS, Jwe};
 pub(crate) use jwk::{Jwk, KeyError, PublicKey, VerifyingKey};
 pub(crate) use jws::{Jws, JwsError, Signed};

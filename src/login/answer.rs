@@ -43,7 +43,8 @@ impl Visit<'_> {
             Ok(code) => (StatusCode::OK, vec![("redirect_uri", back("response_code", &code))]),
             Err(refusal) => {
                 let failure = ring.seal(&Failure { nonce: flow.nonce.clone(), refusal: (&refusal).into() })?;
-                if flow.cross_device {
+                // A wallet that sends its answer twice must not spoil the first.
+                if flow.cross_device && refusal.code() != Code::NonceReplayed {
                     // Without it, the waiting page only waits until the flow expires.
                     let _ = self.gate.shared.store.park(Shelf::Failures, &flow.nonce, failure.clone(), SHORT).await;
                 }
@@ -108,8 +109,11 @@ impl Visit<'_> {
             };
             return Err(refusal.expected("a vp_token", json::show(fields.get("error"))));
         };
-        let (verdict, audit) = self.gate.judge(route, &self.request, &token, NonceCheck::SignIn(&flow.nonce)).await;
+        let form = self.parked_form(flow, route).await?;
+        let request =
+            form.as_ref().map_or(self.request, |(form, transaction)| self.as_form(flow, form, Some(transaction)));
+        let (verdict, audit) = self.gate.judge(route, &request, &token, NonceCheck::SignIn(&flow.nonce)).await;
         let trace = &self.audit.insert(audit).trace;
-        self.gate.open_session(&verdict?, route, flow.host.clone(), trace)
+        self.gate.open_session(&verdict?, route, flow.site.clone(), trace)
     }
 }

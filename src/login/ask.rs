@@ -1,33 +1,45 @@
 //! The authorization request (OpenID4VP 1.0 §5): in a link, signed, or pushed.
 
+use std::time::Duration;
+
 use http::StatusCode;
 use serde_json::{Value, json};
 use tokio::sync::Semaphore;
+use tokio::time::timeout;
 use url::Url;
 
 use super::flow::{Flow, SHORT, expired};
 use super::{Reply, Visit, field};
 use crate::base::{Code, Refusal};
-use crate::gate::respond;
+use crate::gate::{Transaction, respond};
 use crate::jose::json::object;
 use crate::jose::{Algorithm, CryptoError, ENCRYPTIONS, Object, base64url, json, random};
 use crate::route::{Pushed, ResponseMode, Route, SignIn, Signing};
 
 /// Anyone can start a flow, and must not be able to make us flood the wallet.
-static PUSHES: Semaphore = Semaphore::const_new(32);
+static PUSHES: Semaphore = Semaphore::const_new(64);
+/// Those who wait are served in turn, so a flood delays the others and does not shut them out.
+const PUSH_QUEUE: Duration = Duration::from_secs(20);
 
 impl Visit<'_> {
     /// The link that opens the wallet on this flow.
-    pub(super) async fn wallet_url(&self, flow: &Flow, route: &Route, sign_in: &SignIn) -> Result<Url, Refusal> {
+    pub(super) async fn wallet_url(
+        &self,
+        flow: &Flow,
+        route: &Route,
+        sign_in: &SignIn,
+        transaction: Option<&Transaction>,
+    ) -> Result<Url, Refusal> {
         let state = self.gate.ring().seal(flow)?;
         let by_client =
             |name: &str, value: String| object([("client_id", json!(sign_in.client_id)), (name, value.into())]);
         let mut parameters = match &sign_in.signing {
-            None => self.parameters(flow, &state, route, sign_in)?,
+            None => self.parameters(flow, &state, route, sign_in, transaction)?,
             // Proof may not be able to reach us, and a pushed request carries all itself.
-            Some(signing) if sign_in.proof.is_some() || sign_in.pushed.is_some() => {
-                by_client("request", self.sign(self.parameters(flow, &state, route, sign_in)?, sign_in, signing)?)
-            }
+            Some(signing) if sign_in.proof.is_some() || sign_in.pushed.is_some() => by_client(
+                "request",
+                self.sign(self.parameters(flow, &state, route, sign_in, transaction)?, sign_in, signing)?,
+            ),
             Some(_) => {
                 let mut by_reference = by_client("request_uri", sign_in.url(&format!("request/{state}")));
                 by_reference.insert("request_uri_method".to_owned(), "post".into());
@@ -43,17 +55,26 @@ impl Visit<'_> {
     }
 
     /// `GET` or `POST request/STATE`. A wallet may fetch it more than once.
-    pub(super) fn request_object(&mut self, state: &str, body: &[u8]) -> Reply {
+    pub(super) async fn request_object(&mut self, state: &str, body: &[u8]) -> Reply {
         let (flow, route, sign_in) = self.adopt(self.gate.ring().open(state))?;
         self.check_in_time(&flow)?;
-        let mut parameters = self.parameters(&flow, state, &route, &sign_in)?;
+        let form = self.parked_form(&flow, &route).await?;
+        let mut parameters =
+            self.parameters(&flow, state, &route, &sign_in, form.as_ref().map(|(_, transaction)| transaction))?;
         // §5.10.
         parameters.extend(object([("wallet_nonce", json!(field(&self.fields(body)?, "wallet_nonce")))]));
         let signed = self.sign(parameters, &sign_in, sign_in.signing.as_ref().ok_or_else(expired)?)?;
         Ok(respond(StatusCode::OK, "application/oauth-authz-req+jwt", signed))
     }
 
-    fn parameters(&self, flow: &Flow, state: &str, route: &Route, sign_in: &SignIn) -> Result<Object, Refusal> {
+    fn parameters(
+        &self,
+        flow: &Flow,
+        state: &str,
+        route: &Route,
+        sign_in: &SignIn,
+        transaction: Option<&Transaction>,
+    ) -> Result<Object, Refusal> {
         let answer_at = if sign_in.response_mode == ResponseMode::Fragment { "redirect_uri" } else { "response_uri" };
         let hint = self.request.parameter("login_hint").filter(|hint| hint.len() <= 254 && sign_in.proof.is_some());
         Ok(object([
@@ -66,6 +87,15 @@ impl Visit<'_> {
             ("scope", json!(sign_in.scope)),
             ("dcql_query", json!(sign_in.scope.is_none().then_some(&route.demand.dcql_query))),
             ("client_metadata", self.client_metadata(flow, sign_in)?),
+            // Proof takes one string where OpenID4VP has a list.
+            (
+                "transaction_data",
+                json!(transaction.map(|Transaction { data, .. }| if sign_in.proof.is_some() {
+                    json!(data.encoded)
+                } else {
+                    json!([data.encoded])
+                })),
+            ),
             ("verifier_info", json!(sign_in.verifier_info)),
             ("login_hint", json!(hint)),
         ]))
@@ -121,7 +151,9 @@ async fn push(pushed: &Pushed, mut parameters: Object) -> Result<String, Refusal
     let unavailable = |cause: String| {
         Refusal::new(Code::LoginUnavailable, "the wallet did not take the request").expected("a request_uri", cause)
     };
-    let _permit = PUSHES.try_acquire().map_err(|_| unavailable("too many requests under way".to_owned()))?;
+    let _permit = timeout(PUSH_QUEUE, PUSHES.acquire())
+        .await
+        .map_err(|_| unavailable("too many requests under way".to_owned()))?;
     parameters.extend(object([("client_secret", json!(pushed.client_secret))]));
     let form = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(as_text(&parameters)).finish();
     let (status, body) =

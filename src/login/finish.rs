@@ -7,6 +7,7 @@ use super::flow::{Failure, Flow, Parked, Ticket, expired};
 use super::{Reply, Visit, field, redirect};
 use crate::base::{Code, Refusal, Time};
 use crate::gate::{cookies, session};
+use crate::identity::Session;
 use crate::jose::Object;
 use crate::route::{ResponseMode, Route, SignIn};
 use crate::secret::nonce::Purpose;
@@ -36,6 +37,11 @@ impl Visit<'_> {
         let (flow, route, sign_in) = self.adopt(flow).map_err(|refusal| self.failed(refusal))?;
         let onward = redirect(&format!("{}{}", sign_in.public_url, flow.rd));
 
+        // Only a page can post a signed form, so a poll must leave the result for the one that follows.
+        if !counted && flow.form.is_some() && self.gate.shared.store.peek(Shelf::Sessions, &flow.nonce).await?.is_some()
+        {
+            return Ok(onward);
+        }
         let told = self.told_failure(&flow, &fields).await;
         let finished = match self.check_browser(&flow, &sign_in) {
             Ok(()) => self.finish(&flow, &route, &sign_in, &fields).await,
@@ -46,8 +52,16 @@ impl Visit<'_> {
             }
         };
         match (finished, told) {
+            (Ok(Some((sealed, _))), _) if flow.form.is_some() => {
+                self.gate.shared.metrics.login_finished(&route.name);
+                self.handle_page(&flow, &route, sealed).await
+            }
             (Ok(Some((sealed, expires))), _) => {
-                let mut response = onward;
+                let joined = ring
+                    .open::<Session>(&sealed)
+                    .zip(self.gate.session_of(&self.request))
+                    .and_then(|(new, before)| new.joined(before));
+                let (mut response, sealed) = (onward, joined.map_or(Ok(sealed), |joined| ring.seal(&joined))?);
                 cookies::set(
                     &mut response,
                     session::COOKIE,
@@ -58,10 +72,15 @@ impl Visit<'_> {
                 self.gate.shared.metrics.login_finished(&route.name);
                 Ok(response)
             }
+            // The browser has finished since this flow began, here or in another tab.
+            (Ok(None), _)
+                if self.gate.session_of(&self.request).is_some_and(|session| session.renewed >= flow.started)
+                    && self.is_signed_in(&route).await =>
+            {
+                Ok(onward)
+            }
             // It was counted when the wallet answered.
             (_, Some(refusal)) => Err(refusal),
-            // The browser has finished already, here or in another tab.
-            (Ok(None), None) if self.is_signed_in(&route).await => Ok(onward),
             (Err(refusal), None) if refusal.code() == Code::LoginExpired && self.is_signed_in(&route).await => {
                 Ok(onward)
             }

@@ -28,8 +28,12 @@ const MAX_TARGET_BYTES: usize = 2048;
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Flow {
     pub(super) nonce: String,
+    /// In Unix seconds.
+    pub(super) started: u64,
+    /// What its session is tied to.
+    pub(super) site: String,
+    /// The host, method and path that find its route.
     pub(super) host: String,
-    /// The method and path that find its route.
     pub(super) method: String,
     pub(super) path: String,
     /// Where the visitor goes afterwards. It has passed [`safe_target`].
@@ -38,6 +42,8 @@ pub(super) struct Flow {
     pub(super) browser: String,
     /// Fixed at the start, so that a flow has one way to finish.
     pub(super) cross_device: bool,
+    /// The id of the parked form that this flow is to get signed. Such a flow gives no session.
+    pub(super) form: Option<String>,
 }
 
 impl Sealed for Flow {

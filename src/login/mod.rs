@@ -7,6 +7,7 @@ mod answer;
 mod ask;
 mod finish;
 mod flow;
+mod form;
 mod pages;
 mod start;
 mod words;
@@ -20,6 +21,7 @@ use http::{HeaderValue, Method, Response, StatusCode};
 use serde_json::{Value, json};
 
 use self::flow::Flow;
+pub(crate) use self::form::form_route;
 pub(crate) use self::pages::{Branding, Pages, TEMPLATES};
 use crate::base::{Code, Refusal, text};
 use crate::gate::{Audit, Decision, Gate, NonceCheck, Outcome, Request, cookies, respond, session, token};
@@ -68,7 +70,7 @@ impl<'a> Visit<'a> {
         let reply = match (endpoint, endpoint.strip_prefix("request/")) {
             ("login", _) if get => self.start().await,
             ("login", _) => only("GET, HEAD"),
-            (_, Some(state)) if get || post => self.request_object(state, body),
+            (_, Some(state)) if get || post => self.request_object(state, body).await,
             ("callback", _) if self.request.method == Method::GET || post => self.callback(body).await,
             ("callback", _) | (_, Some(_)) => only("GET, POST"),
             ("response", _) if post => self.response(body).await,
@@ -106,7 +108,7 @@ impl<'a> Visit<'a> {
             token.ok_or_else(|| Refusal::new(Code::TokenMissing, "a session is given only for a presentation"))?;
         let (verdict, audit) = gate.judge(route, &request, &token, NonceCheck::Request).await;
         let (session, expires) =
-            gate.open_session(&verdict?, route, request.normal_host()?, &self.audit.insert(audit).trace)?;
+            gate.open_session(&verdict?, route, request.site()?, &self.audit.insert(audit).trace)?;
         Ok(json_reply(StatusCode::OK, &json!({"session": session, "expires_in": expires.since(gate.now()).as_secs()})))
     }
 
@@ -119,6 +121,8 @@ impl<'a> Visit<'a> {
             None if self.request.is_navigation() => self.signed_out_page(),
             None => json_reply(StatusCode::OK, &json!({})),
         };
+        // Protected pages would otherwise stay readable from the browser's own cache.
+        response.headers_mut().insert("clear-site-data", HeaderValue::from_static("\"cache\""));
         cookies::set(&mut response, session::COOKIE, "", Duration::ZERO, true);
         if !self.gate.settings.secure_cookies {
             cookies::set(&mut response, session::COOKIE, "", Duration::ZERO, false);

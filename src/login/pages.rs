@@ -21,11 +21,12 @@ use crate::jose::{base64url, random};
 use crate::route::{OWN_PREFIX, Route};
 
 /// The names that an operator's templates can replace.
-pub(crate) const TEMPLATES: [(&str, &str); 5] = [
+pub(crate) const TEMPLATES: [(&str, &str); 6] = [
     ("layout.html", include_str!("templates/layout.html")),
     ("sign-in.html", include_str!("templates/sign-in.html")),
     ("wallet.html", include_str!("templates/wallet.html")),
     ("callback.html", include_str!("templates/callback.html")),
+    ("send.html", include_str!("templates/send.html")),
     ("message.html", include_str!("templates/message.html")),
 ];
 
@@ -74,7 +75,7 @@ impl Pages {
         }
         let mut context = words::explain(refusal, route.map(|route| &route.demand));
         let sign_in = route
-            .and_then(|route| Some((route, route.sign_in.as_ref()?)))
+            .and_then(|route| Some((route, route.sign_in.as_ref().filter(|_| route.sessions)?)))
             .filter(|_| matches!(response.status().as_u16(), 401 | 403));
         let Some((route, sign_in)) = sign_in else {
             let problem: Option<Value> = serde_json::from_slice(response.body()).ok();
@@ -146,7 +147,7 @@ impl Visit<'_> {
     /// Every way on is a link, so no failure can loop.
     pub(super) fn failure_page(&self, refusal: &Refusal) -> Response<Bytes> {
         let link = match &self.flow {
-            Some(flow) if refusal.code() == Code::CookiesDisabled => flow.rd.clone(),
+            Some(flow) if refusal.code() == Code::CookiesDisabled || flow.form.is_some() => flow.rd.clone(),
             Some(flow) => login_link(&flow.rd, &flow.method, &flow.path),
             None => "/".to_owned(),
         };

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::flow::{BROWSER_COOKIE, Flow, PROBE_COOKIE, SHORT, Ticket, browser_digest, safe_target};
 use super::{Reply, Visit, pages, redirect, words};
 use crate::base::{Code, Refusal};
-use crate::gate::{Request, cookies};
+use crate::gate::{Request, Transaction, cookies};
 use crate::jose::{base64url, random};
 use crate::route::{Route, SignIn, normalise_host};
 use crate::secret::nonce::Purpose;
@@ -21,58 +21,101 @@ impl Visit<'_> {
         let method: Method = method.parse().unwrap_or(Method::GET);
         let route = gate.route(&Request { method: &method, target, ..request })?;
         self.route = Some(route.clone());
-        let sign_in =
-            route.sign_in.as_ref().ok_or_else(|| Refusal::new(Code::RouteNotFound, "this page has no sign-in"))?;
+        let sign_in = route
+            .sign_in
+            .as_ref()
+            .filter(|_| route.sessions)
+            .ok_or_else(|| Refusal::new(Code::RouteNotFound, "this page has no sign-in"))?;
 
         // The wallet returns to `public_url`, so the cookie must be set there. Once only: a proxy
         // before us may rewrite Host.
-        let host = request.normal_host()?;
+        let site = request.site()?;
         let public_host = sign_in.public_url.split_once("://").and_then(|(_, authority)| normalise_host(authority));
-        if public_host.is_some_and(|public| public != host) && request.parameter("moved").is_none() {
+        if public_host.is_some_and(|public| site.split(' ').all(|host| host != public))
+            && request.parameter("moved").is_none()
+        {
             let query = request.query().replace("&probe=1", "");
             return Ok(redirect(&format!("{}?{query}&moved=1", sign_in.url("login"))));
         }
 
-        let ours = || cookies::ours(request.headers, sign_in.is_secure());
-        let cookie = match ours().filter(|(name, value)| name.starts_with(BROWSER_COOKIE) && value.len() == 43).min() {
+        let (flow, cookie) = self.begin(route, sign_in, method.as_str(), rd, None)?;
+        if request.parameter("probe").is_some()
+            && !cookies::ours(request.headers, sign_in.is_secure()).any(|(name, _)| name == PROBE_COOKIE)
+        {
+            return Err(self.failed(Refusal::new(Code::CookiesDisabled, "this browser did not keep the site's cookie")));
+        }
+        self.invite(flow, cookie, route, sign_in, None).await
+    }
+
+    /// Gives a flow that has no nonce yet, and the name and value of the cookie that it is tied to.
+    pub(super) fn begin(
+        &mut self,
+        route: &Route,
+        sign_in: &SignIn,
+        method: &str,
+        rd: String,
+        form: Option<String>,
+    ) -> Result<(Flow, (String, String)), Refusal> {
+        let ours = cookies::ours(self.request.headers, sign_in.is_secure());
+        let cookie = match ours.filter(|(name, value)| name.starts_with(BROWSER_COOKIE) && value.len() == 43).min() {
             Some((name, value)) => (name.to_owned(), value.to_owned()),
             None => {
                 (format!("{BROWSER_COOKIE}{}", base64url::encode(random::<6>()?)), base64url::encode(random::<32>()?))
             }
         };
         let path = if route.path.is_empty() { "/".to_owned() } else { route.path.clone() };
+        let (host, browser) = (self.request.normal_host()?, browser_digest(&cookie.1));
         let flow = Flow {
             nonce: String::new(),
+            started: self.gate.now().secs(),
+            site: self.request.site()?,
             host,
-            method: method.to_string(),
+            method: method.to_owned(),
             path,
             rd,
-            browser: browser_digest(&cookie.1),
+            browser,
             cross_device: false,
+            form,
         };
-        self.flow = Some(flow.clone());
-        if request.parameter("probe").is_some() && !ours().any(|(name, _)| name == PROBE_COOKIE) {
-            return Err(self.failed(Refusal::new(Code::CookiesDisabled, "this browser did not keep the site's cookie")));
-        }
-        let mut response = self.invite(flow, route, sign_in).await.map_err(|refusal| self.failed(refusal))?;
+        Ok((self.flow.insert(flow).clone(), cookie))
+    }
+
+    pub(super) async fn invite(
+        &self,
+        flow: Flow,
+        (name, value): (String, String),
+        route: &Route,
+        sign_in: &SignIn,
+        transaction: Option<&Transaction>,
+    ) -> Reply {
+        let mut response =
+            self.open_wallet(flow, route, sign_in, transaction).await.map_err(|refusal| self.failed(refusal))?;
         // Whichever route's flow is the longest, this outlasts it.
         let longest =
-            gate.settings.table.routes().iter().filter_map(|route| Some(route.sign_in.as_ref()?.timeout)).max();
+            self.gate.settings.table.routes().iter().filter_map(|route| Some(route.sign_in.as_ref()?.timeout)).max();
         cookies::set(
             &mut response,
-            &cookie.0,
-            &cookie.1,
+            &name,
+            &value,
             longest.unwrap_or_default().saturating_add(SHORT),
             sign_in.is_secure(),
         );
-        gate.shared.metrics.login_started(&route.name);
+        self.gate.shared.metrics.login_started(&route.name);
         Ok(response)
     }
 
     /// Sends the browser to a wallet on the web, or shows the link to an app, and the QR code.
-    async fn invite(&self, flow: Flow, route: &Route, sign_in: &SignIn) -> Reply {
+    async fn open_wallet(
+        &self,
+        flow: Flow,
+        route: &Route,
+        sign_in: &SignIn,
+        transaction: Option<&Transaction>,
+    ) -> Reply {
         let nonce = |life| self.gate.issue_nonce(Purpose::SignIn, life);
-        let link = self.wallet_url(&Flow { nonce: nonce(sign_in.timeout)?, ..flow.clone() }, route, sign_in).await?;
+        let link = self
+            .wallet_url(&Flow { nonce: nonce(sign_in.timeout)?, ..flow.clone() }, route, sign_in, transaction)
+            .await?;
         if !sign_in.cross_device && matches!(link.scheme(), "https" | "http") {
             return Ok(redirect(link.as_str()));
         }
@@ -81,7 +124,9 @@ impl Visit<'_> {
             let elsewhere = Flow { nonce: nonce(sign_in.timeout.min(SHORT))?, cross_device: true, ..flow };
             // The other device has no use for `rd`, and a shorter link scans better.
             qr = pages::qr_code(
-                self.wallet_url(&Flow { rd: String::new(), ..elsewhere.clone() }, route, sign_in).await?.as_str(),
+                self.wallet_url(&Flow { rd: String::new(), ..elsewhere.clone() }, route, sign_in, transaction)
+                    .await?
+                    .as_str(),
             );
             ticket = Some(self.gate.ring().seal(&Ticket(elsewhere))?);
         }

@@ -38,6 +38,26 @@ pub(super) fn explain(refusal: &Refusal, demand: Option<&Demand>) -> Value {
             "Your credential is genuine, but does not meet this site's conditions.",
             "Use another credential",
         ),
+        Code::PolicyDenied => (
+            "This is not allowed",
+            "Your credential is genuine, but this request does not meet the site's conditions.",
+            "Try again",
+        ),
+        Code::CredentialRevoked | Code::CredentialSuspended => (
+            "Your credential is no longer valid",
+            "Its issuer has withdrawn it, and can tell you why.",
+            "Use another credential",
+        ),
+        Code::NonceReplayed => (
+            "This was sent already",
+            "It goes only once, and was not sent again. Check whether it went through before you repeat it.",
+            "Go back",
+        ),
+        Code::TransactionMismatch => (
+            "That is not what was signed",
+            "Nothing was sent, because the request and the signature differ.",
+            "Go back",
+        ),
         Code::ClaimMissing => {
             ("Something was left out", "Your wallet did not share all that this site asks for.", "Try again")
         }

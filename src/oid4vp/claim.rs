@@ -81,6 +81,20 @@ impl ClaimName {
         along(Vec::from_iter(self.flat.clone().map(Step::Member)).as_slice(), claims, kept);
     }
 
+    /// Like [`Self::copy`], but a flat claim goes where the nested one would be.
+    pub(crate) fn copy_nested(&self, claims: &Object, kept: &mut Object) {
+        let found = self.flat.as_ref().map(|_| self.find(claims));
+        let nested = found.as_ref().and_then(|found| found.first()).map(|value| {
+            self.path
+                .members()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .rfold((*value).clone(), |inner, name| Value::from_iter([(name, inner)]))
+        });
+        let source = if found.is_some() { nested.as_ref().and_then(Value::as_object) } else { Some(claims) };
+        source.into_iter().for_each(|source| self.copy(source, kept));
+    }
+
     /// The values disclosed under this name. A nested and a flat claim that differ give none.
     pub(crate) fn find<'a>(&self, claims: &'a Object) -> Vec<&'a Value> {
         let mut found = self.path.select(claims);

@@ -1,7 +1,9 @@
-//! OpenID for Verifiable Presentations 1.0: the shapes of a `vp_token`, and DCQL. Pure.
+//! OpenID for Verifiable Presentations 1.0: the shapes of a `vp_token`, DCQL, and transaction data. Pure.
 
 mod claim;
 pub(crate) mod dcql;
 pub(crate) mod token;
+mod transaction;
 
 pub(crate) use claim::{ClaimName, ClaimPath, Step};
+pub(crate) use transaction::TransactionData;

@@ -3,9 +3,10 @@
 use serde_json::Value;
 
 use crate::base::{Code, Refusal, text::list};
-use crate::jose::json;
+use crate::jose::{Object, json};
 use crate::oid4vp::ClaimName;
 use crate::oid4vp::dcql::{CredentialQuery, Query};
+use crate::sdjwt::profile;
 use crate::verify::Credential;
 
 pub(crate) struct Demand {
@@ -72,6 +73,36 @@ impl Demand {
     /// Whether it names no claim, and so forwards all that were disclosed.
     pub(crate) fn forwards_all(&self) -> bool {
         self.headers.is_empty() && self.query.sole().is_some_and(|query| query.claims.is_none())
+    }
+
+    /// The claims that its query and its headers name.
+    pub(crate) fn named_claims(&self) -> impl Iterator<Item = &ClaimName> {
+        let asked = self.query.credentials.iter().flat_map(CredentialQuery::claims).map(|claim| &claim.path);
+        asked.chain(self.headers.iter().filter_map(|rule| match &rule.source {
+            Source::Claim(name) => Some(name),
+            Source::User | Source::Holder => None,
+        }))
+    }
+
+    /// For `allow_if`: the claims that it forwards and the issuer's name, by query id if there are several.
+    pub(crate) fn facts(&self, credentials: &[Credential]) -> (Value, Value) {
+        let forwarded = |credential: &Credential| {
+            let all =
+                credential.claims().iter().filter(|(name, _)| self.forwards_all() && !profile::is_protocol_claim(name));
+            let mut claims: Object = all.map(|(name, value)| (name.clone(), value.clone())).collect();
+            self.named_claims().for_each(|name| name.copy_nested(credential.claims(), &mut claims));
+            (Value::from(claims), Value::from(credential.issuer.name.as_str()))
+        };
+        if let Some(credential) = self.query.sole().and(credentials.first()) {
+            return forwarded(credential);
+        }
+        let alone = |id: &&String| self.query.credential(id).is_some_and(|query| !query.multiple);
+        let by_id = credentials
+            .iter()
+            .filter_map(|credential| Some((credential.id.as_ref().filter(alone)?, forwarded(credential))));
+        let (claims, issuers): (Object, Object) =
+            by_id.map(|(id, (claims, issuer))| ((id.clone(), claims), (id.clone(), issuer))).unzip();
+        (claims.into(), issuers.into())
     }
 
     /// Holds verified credentials to the query, and gives each the id of the part that it answers.

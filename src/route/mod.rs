@@ -1,17 +1,21 @@
 //! Which route a request is on, and what that route demands.
 
+mod condition;
 mod demand;
 pub(crate) mod path;
 mod sign_in;
 mod table;
+mod transaction;
 
 use std::sync::Arc;
 
 use http::Method;
 
+pub(crate) use self::condition::{Condition, Facts};
 pub(crate) use self::demand::{Demand, Encoding, HeaderRule, NonceMode, Source, Wallet};
 pub(crate) use self::sign_in::{Pushed, ResponseMode, SignIn, Signing};
 pub(crate) use self::table::{Table, normalise_host};
+pub(crate) use self::transaction::{Field, FieldSource, FieldType, TransactionRule};
 
 /// The gateway's own endpoints lie under this path, on every host.
 pub(crate) const OWN_PREFIX: &str = "/_vpgate";
@@ -31,9 +35,11 @@ pub(crate) struct Route {
     /// Its place in the server's list of upstreams.
     pub(crate) upstream: Option<usize>,
     pub(crate) demand: Demand,
+    pub(crate) allow_if: Option<Condition>,
+    pub(crate) transaction: Option<TransactionRule>,
     pub(crate) sessions: bool,
     pub(crate) sign_in: Option<Arc<SignIn>>,
-    /// The origins whose preflights pass unchecked, and whose scripts may read our refusals.
+    /// The origins whose preflights we answer, and whose scripts may read our refusals.
     pub(crate) cors_origins: Vec<String>,
 }
 

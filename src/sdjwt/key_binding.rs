@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::validity::Dates;
 use super::{Disclosed, Error, Moment, SdJwt};
 use crate::base::Time;
-use crate::jose::{Jwk, Jws, Object, PublicKey, json};
+use crate::jose::{Exact, Jwk, Jws, Object, PublicKey, json};
 
 /// What the verifier's own records say that the key-binding JWT must be.
 pub(crate) struct Challenge<'a> {
@@ -26,7 +26,7 @@ pub(crate) struct Bound {
     pub(crate) nonce: String,
     pub(crate) presented_at: Time,
     /// What else the holder signed: the key-binding JWT's claims, less the registered ones.
-    pub(crate) transaction: Object,
+    pub(crate) transaction: Option<Exact>,
 }
 
 impl SdJwt<'_> {
@@ -47,6 +47,10 @@ impl Disclosed<'_> {
         }
         let key = holder.prepare(jwt.algorithm).map_err(Error::HolderKey)?;
         let signed = jwt.verify(&key).ok_or(Error::KeyBindingSignature)?;
+        let is_own =
+            |name: &str| !matches!(name, "aud" | "nonce" | "sd_hash" | "iat" | "nbf" | "exp" | "jti" | "iss" | "sub");
+        let mut transaction = jwt.claim_names().any(is_own).then(|| jwt.exact_payload(&signed)).flatten();
+        transaction.iter_mut().filter_map(Exact::members).for_each(|claims| claims.retain(|name, _| is_own(name)));
         let mut payload = jwt.into_payload(signed);
 
         let presented_at = check_dates(&payload, challenge)?;
@@ -62,8 +66,7 @@ impl Disclosed<'_> {
         if sd_hash != computed {
             return Err(Error::SdHash { computed, received: sd_hash });
         }
-        payload.retain(|name, _| !matches!(name.as_str(), "iat" | "nbf" | "exp" | "jti" | "iss" | "sub"));
-        Ok(Bound { claims: self.claims, holder: holder.key, audience: aud, nonce, presented_at, transaction: payload })
+        Ok(Bound { claims: self.claims, holder: holder.key, audience: aud, nonce, presented_at, transaction })
     }
 }
 

@@ -25,6 +25,10 @@ pub(crate) enum Purpose<'a> {
     SignIn,
     /// Releasing the result of the sign-in that has this nonce.
     Release(&'a str),
+    /// Sending the form that the sign-in of this nonce signed.
+    Handle(&'a str),
+    /// The one request that this describes.
+    Transaction(&'a str),
 }
 
 /// What a nonce says of itself.
@@ -94,6 +98,8 @@ impl Keys {
         mac.update(body);
         match purpose {
             Purpose::Request => mac.update(b"request"),
+            Purpose::Handle(flow) => mac.update(format!("handle {flow}").as_bytes()),
+            Purpose::Transaction(scope) => mac.update(format!("transaction {scope}").as_bytes()),
             Purpose::SignIn => mac.update(b"sign-in"),
             Purpose::Release(flow) => mac.update(format!("release {flow}").as_bytes()),
         }

@@ -46,7 +46,9 @@ impl HttpServerApp for Admin {
 
 impl Admin {
     fn metrics(&self) -> Response<Bytes> {
-        let shared = &self.live.snapshot().gate.shared;
+        let gate = &self.live.snapshot().gate;
+        let shared = &gate.shared;
+        shared.metrics.revocation_lists_held(gate.revocations.bytes());
         shared.store.measure();
         match shared.metrics.render() {
             Ok(text) => respond(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text),

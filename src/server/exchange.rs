@@ -62,7 +62,7 @@ impl Exchange {
     }
 
     /// Notes a decision, and hands on its outcome.
-    pub(super) fn record(&mut self, Decision { route, outcome, audit, noted }: Decision) -> Outcome {
+    pub(super) fn record(&mut self, Decision { route, outcome, audit, noted, .. }: Decision) -> Outcome {
         (self.route, self.audit, self.refusal) = (route, audit, noted);
         outcome
     }

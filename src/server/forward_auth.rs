@@ -42,7 +42,7 @@ impl Dialect {
     pub(super) fn original(self, check: &Request<'_>) -> Result<Original, Refusal> {
         let required =
             |name| one(check.headers, name)?.ok_or_else(|| malformed(format_args!("the gateway did not send {name}")));
-        if self != Self::Envoy && ![CHECK_PATH, REFUSAL_PATH].contains(&check.path()) {
+        if self != Self::Envoy && check.path() != CHECK_PATH && (self, check.path()) != (Self::Nginx, REFUSAL_PATH) {
             return Err(malformed("checks are asked at /check"));
         }
         let (method, host, target) = match self {

@@ -33,8 +33,9 @@ pub(super) struct Forward {
     pub(super) tunnel_life: Duration,
     pub(super) identity: Vec<Header>,
     pub(super) origin: Origin,
-    /// The body, if it was read to search it.
-    pub(super) body: Bytes,
+    /// What to send, if the request's body has been read.
+    pub(super) body: Option<Bytes>,
+    pub(super) transaction_id: Option<String>,
 }
 
 pub(super) async fn handle(
@@ -55,12 +56,16 @@ pub(super) async fn handle(
         return Ok(Action::Reply(check(snapshot, dialect, origin.trusted, head, exchange).await));
     }
     let id = exchange.id.clone();
-    let (decision, body) = decide(snapshot, origin.host.as_deref(), session, &id).await;
+    let (mut decision, body) =
+        decide(snapshot, origin.host.as_deref().filter(|_| dialect.is_none()), session, &id).await;
+    let transaction = decision.transaction.take();
     match exchange.record(decision) {
         Outcome::Reply(response) => Ok(Action::Reply(*response)),
-        Outcome::Refuse(refusal) => {
-            Ok(Action::Reply(snapshot.refuse(refusal, &view(session.req_header(), &id), exchange)))
-        }
+        Outcome::Refuse(refusal) => Ok(Action::Reply(snapshot.refuse(
+            refusal,
+            &Request { transaction: transaction.as_deref(), ..view(session.req_header(), &id) },
+            exchange,
+        ))),
         Outcome::Forward(passage) => {
             headers::strip(session.req_header_mut(), &gate.owned_names, origin.trusted)?;
             let upstream = exchange.route.as_ref().and_then(|route| settings.upstreams.get(route.upstream?));
@@ -73,7 +78,8 @@ pub(super) async fn handle(
                     .min(settings.max_tunnel_age),
                 identity: passage.headers,
                 origin,
-                body,
+                body: passage.body.or((!body.is_empty()).then_some(body)),
+                transaction_id: passage.transaction_id,
             }))
         }
     }
@@ -86,16 +92,18 @@ async fn decide(
     session: &mut Session,
     id: &str,
 ) -> (Decision, Bytes) {
-    let (gate, request) = (&snapshot.gate, view(session.req_header(), id));
+    let (gate, request) = (&snapshot.gate, Request { forwarded_host, ..view(session.req_header(), id) });
     let refused = |route, refusal| (Decision::new(route, Err(refusal)), Bytes::new());
-    if let Err(refusal) = headers::check(session).and_then(|()| gate.check_forwarded_host(&request, forwarded_host)) {
+    if let Err(refusal) = headers::check(session).and_then(|()| gate.check_forwarded_host(&request)) {
         session.set_keepalive(None);
         return refused(None, refusal);
     }
     if let Some(endpoint) = login::endpoint(gate, &request).map(str::to_owned) {
         return match body::read(session, None).await {
             Ok(body) => (
-                Visit::new(gate, &snapshot.pages, view(session.req_header(), id)).serve(&endpoint, &body).await,
+                Visit::new(gate, &snapshot.pages, Request { forwarded_host, ..view(session.req_header(), id) })
+                    .serve(&endpoint, &body)
+                    .await,
                 Bytes::new(),
             ),
             Err(refusal) => refused(None, refusal),
@@ -103,13 +111,19 @@ async fn decide(
     }
     let plan = gate.plan(&request).await;
     let body = match &plan {
-        Plan::Search(route, search, _) => match body::read(session, Some(*search)).await {
+        Plan::Search(route, search, _) | Plan::Bind(route, search, _) => match body::read(session, Some(*search)).await
+        {
             Ok(body) => body,
             Err(refusal) => return refused(Some(route.clone()), refusal),
         },
         Plan::Decided(_) | Plan::Verify(..) => Bytes::new(),
     };
-    (gate.decide(plan, &view(session.req_header(), id), &body).await, body)
+    let request = Request { forwarded_host, ..view(session.req_header(), id) };
+    let decision = match login::form_route(&plan, &request) {
+        Some(route) => Visit::new(gate, &snapshot.pages, request).serve_form(route, &body).await,
+        None => gate.decide(plan, &request, &body).await,
+    };
+    (decision, body)
 }
 
 /// Answers another gateway's question about a request.
@@ -164,6 +178,8 @@ pub(super) fn view<'a>(request: &'a RequestHeader, id: &'a str) -> Request<'a> {
         host: headers::host(request),
         target,
         headers: &request.headers,
+        forwarded_host: None,
         has_body: true,
+        transaction: None,
     }
 }

@@ -40,10 +40,13 @@ pub(super) fn check(session: &ServerSession) -> Result<(), Refusal> {
         [coding] if coding.eq_ignore_ascii_case(b"chunked") => {}
         _ => return malformed("the request has a Transfer-Encoding other than chunked"),
     }
-    // Pingora refuses these too, but only once the nonce has been spent.
+    // Pingora refuses these too, but only once the nonce has been spent. And it would drop a
+    // Content-Type that we have relied on.
     let nominated: Vec<String> = items(&request.headers, &header::CONNECTION).map(str::to_ascii_lowercase).collect();
-    let protected =
-        |name: &String| name == "host" || (name.starts_with("x-forwarded-") && RESERVED.contains(&name.as_str()));
+    let protected = |name: &String| {
+        matches!(name.as_str(), "host" | "content-type")
+            || (name.starts_with("x-forwarded-") && RESERVED.contains(&name.as_str()))
+    };
     if nominated.len() >= 10 || nominated.iter().any(|name| protected(name) || HeaderName::try_from(name).is_err()) {
         return malformed("the request's Connection header names what it may not");
     }
@@ -124,7 +127,11 @@ pub(super) fn strip_hop_by_hop(response: &mut ResponseHeader) {
 }
 
 /// Keeps a protected response out of every shared cache, and leaves the browser's own rules alone.
-pub(super) fn mark_private(response: &mut ResponseHeader) -> pingora::Result<()> {
+pub(super) fn mark_private(response: &mut ResponseHeader, by_cookie: bool) -> pingora::Result<()> {
+    if by_cookie {
+        // So that the browser's copy ends with the session.
+        response.append_header(header::VARY, "Cookie")?;
+    }
     let for_shared_caches = |directive: &&str| {
         let name = directive.split('=').next().unwrap_or_default().trim();
         ["public", "private", "s-maxage"].iter().any(|shared| name.eq_ignore_ascii_case(shared))

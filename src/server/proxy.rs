@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use async_trait::async_trait;
 use bytes::Bytes;
 use http::StatusCode;
-use http::header::CONTENT_TYPE;
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use pingora::http::{RequestHeader, ResponseHeader};
 use pingora::modules::http::HttpModules;
 use pingora::proxy::{FailToProxy, ProxyHttp, Session};
@@ -100,6 +100,24 @@ impl ProxyHttp for Proxy {
         error
     }
 
+    /// Only a kept-alive connection that died is tried again, and only for what may be repeated.
+    fn error_while_proxy(
+        &self,
+        _: &HttpPeer,
+        session: &mut Session,
+        mut error: Box<Error>,
+        context: &mut Context,
+        reused: bool,
+    ) -> Box<Error> {
+        let transaction = context.forward.as_ref().is_some_and(|forward| forward.transaction_id.is_some());
+        if transaction || !session.req_header().method.is_idempotent() || session.retry_buffer_truncated() {
+            error.set_retry(false);
+        } else {
+            error.retry.decide_reuse(reused);
+        }
+        error
+    }
+
     /// Our headers go in here, after Pingora has removed those that the client's `Connection` names.
     async fn upstream_request_filter(
         &self,
@@ -107,7 +125,10 @@ impl ProxyHttp for Proxy {
         request: &mut RequestHeader,
         context: &mut Context,
     ) -> Result<()> {
-        let Forward { identity, origin, .. } = context.admitted()?;
+        let Forward { identity, origin, body, .. } = context.admitted()?;
+        if let Some(body) = body {
+            request.insert_header(CONTENT_LENGTH, body.len())?;
+        }
         for Header { name, value } in identity {
             request.insert_header(name.clone(), value)?;
         }
@@ -128,8 +149,7 @@ impl ProxyHttp for Proxy {
         _: bool,
         context: &mut Context,
     ) -> Result<()> {
-        let body = &context.admitted()?.body;
-        if chunk.is_some() && !body.is_empty() && !session.was_upgraded() {
+        if let Some(body) = context.admitted()?.body.as_ref().filter(|_| chunk.is_some() && !session.was_upgraded()) {
             *chunk = Some(body.clone());
         }
         Ok(())
@@ -154,7 +174,7 @@ impl ProxyHttp for Proxy {
         context.exchange.status = Some(response.status);
         headers::strip_hop_by_hop(response);
         match &context.exchange.route {
-            Some(route) if route.private => headers::mark_private(response),
+            Some(route) if route.private => headers::mark_private(response, route.sessions),
             _ => Ok(()),
         }
     }
@@ -164,7 +184,12 @@ impl ProxyHttp for Proxy {
         exchange.upstream_done();
         exchange.error = Some(error.etype().as_str());
         if let Some(refusal) = refusal_for(error).filter(|_| exchange.status.is_none()) {
-            let id = exchange.id.clone();
+            let (id, transaction) =
+                (exchange.id.clone(), context.forward.as_ref().and_then(|forward| forward.transaction_id.as_ref()));
+            let unknown = |id| {
+                Refusal::new(refusal.code(), format_args!("{refusal}, so the outcome of transaction {id} is unknown"))
+            };
+            let refusal = transaction.map(unknown).unwrap_or(refusal);
             let response = self.live.snapshot().refuse(refusal, &view(session.req_header(), &id), exchange);
             exchange.status = Some(response.status());
             session.set_keepalive(None);

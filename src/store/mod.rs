@@ -26,7 +26,7 @@ pub(crate) struct Store {
 }
 
 enum Backend {
-    Memory(Memory, Box<[MemoryShelf; 2]>),
+    Memory(Memory, Box<[MemoryShelf; 3]>),
     Redis(Redis),
 }
 
@@ -44,6 +44,8 @@ pub(crate) enum Shelf {
     /// Why sign-ins on another device failed. Anyone can add one, so they share 4,096 places, and a
     /// later one takes an earlier one's.
     Failures,
+    /// Forms whose senders are at their wallets. Anyone can add one.
+    Forms,
 }
 
 impl Shelf {
@@ -52,6 +54,7 @@ impl Shelf {
         match self {
             Self::Sessions => ("session", 128 << 20),
             Self::Failures => ("failure", 16 << 20),
+            Self::Forms => ("form", 64 << 20),
         }
     }
 
@@ -60,10 +63,11 @@ impl Shelf {
         digest.chars().take(if matches!(self, Self::Failures) { 2 } else { 22 }).collect()
     }
 
-    fn among(self, [sessions, failures]: &[MemoryShelf; 2]) -> &MemoryShelf {
+    fn among(self, [sessions, failures, forms]: &[MemoryShelf; 3]) -> &MemoryShelf {
         match self {
             Self::Sessions => sessions,
             Self::Failures => failures,
+            Self::Forms => forms,
         }
     }
 }

@@ -33,6 +33,9 @@ pub(crate) struct Metrics {
     logins_finished: IntCounterVec,
     logins_failed: IntCounterVec,
     session_checks: IntCounterVec,
+    revocation_fetches: IntCounterVec,
+    revocation_bytes: IntGauge,
+    transactions: IntCounterVec,
     reloads: IntCounterVec,
     reload_successful: IntGauge,
     restart_required: IntGauge,
@@ -40,9 +43,7 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub(crate) fn new() -> prometheus::Result<Self> {
-        let registry = Registry::new_custom(None, None)?;
-        #[cfg(target_os = "linux")]
-        registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
+        let registry = process_registry()?;
         let counter = |name: &str, help: &str, labels: &[&str]| {
             add(&registry, IntCounterVec::new(Opts::new(name, help), labels)?)
         };
@@ -51,9 +52,6 @@ impl Metrics {
         let histogram = |name: &str, help: &str, labels: &[&str], buckets: &[f64]| {
             add(&registry, HistogramVec::new(HistogramOpts::new(name, help).buckets(buckets.to_vec()), labels)?)
         };
-        gauge("vpgate_build_info", "Always 1, labelled with the running version.", &["version"])?
-            .with_label_values(&[env!("CARGO_PKG_VERSION")])
-            .set(1);
         let plain_gauge = |name, help| add(&registry, IntGauge::new(name, help)?);
         let metrics = Self {
             verification_duration: histogram(
@@ -98,21 +96,15 @@ impl Metrics {
                 &VERIFICATION_BUCKETS,
             )?
             .with_label_values::<&str>(&[]),
-            store_losses: add(
-                &registry,
-                IntCounter::new("vpgate_store_losses_total", "Times that Redis may have lost records.")?,
-            )?,
+            store_losses: counter("vpgate_store_losses_total", "Times that Redis may have lost records.", &[])?
+                .with_label_values::<&str>(&[]),
             store_up: plain_gauge("vpgate_store_up", "1 if all of the store answers.")?,
             store_records: plain_gauge("vpgate_store_records", "Spent nonces in the memory store.")?,
             store_capacity: plain_gauge(
                 "vpgate_store_capacity",
                 "Spent nonces that the memory store can hold; 0 with Redis.",
             )?,
-            logins_started: counter(
-                "vpgate_logins_started_total",
-                "Sign-ins that sent a visitor to a wallet.",
-                &["route"],
-            )?,
+            logins_started: counter("vpgate_logins_started_total", "Visitors sent to a wallet.", &["route"])?,
             logins_finished: counter("vpgate_logins_finished_total", "Sign-ins that succeeded.", &["route"])?,
             logins_failed: counter(
                 "vpgate_logins_failed_total",
@@ -124,6 +116,16 @@ impl Metrics {
                 "Requests that came with a session.",
                 &["route", "outcome"],
             )?,
+            revocation_fetches: counter(
+                "vpgate_revocation_fetches_total",
+                "Fetches of status lists and CRLs.",
+                &["issuer", "outcome"],
+            )?,
+            revocation_bytes: plain_gauge(
+                "vpgate_revocation_cache_bytes",
+                "Memory that fetched status lists and CRLs take.",
+            )?,
+            transactions: counter("vpgate_transactions_total", "Transactions, by step.", &["route", "step"])?,
             reloads: counter("vpgate_config_reloads_total", "Attempts to reload the configuration.", &["outcome"])?,
             reload_successful: plain_gauge(
                 "vpgate_config_last_reload_successful",
@@ -132,14 +134,18 @@ impl Metrics {
             restart_required: plain_gauge("vpgate_config_restart_required", "1 while a change waits for a restart.")?,
             registry,
         };
+        metrics.declare_process();
+        Ok(metrics)
+    }
+
+    fn declare_process(&self) {
         for outcome in ["ok", "replayed", "forgotten", "full", "error"] {
-            metrics.store_operations.with_label_values(&[outcome]);
+            self.store_operations.with_label_values(&[outcome]);
         }
         for outcome in [SUCCESS, FAILURE] {
-            metrics.reloads.with_label_values(&[outcome]);
+            self.reloads.with_label_values(&[outcome]);
         }
-        metrics.reload_successful.set(1);
-        Ok(metrics)
+        self.reload_successful.set(1);
     }
 
     /// Starts a route's request series at zero, so that the first of each shows as an increase.
@@ -173,6 +179,30 @@ impl Metrics {
             self.logins_finished.with_label_values(&[route]);
             self.logins_failed.with_label_values(&[route, failure_reason(*code)]);
         }
+    }
+
+    pub(crate) fn declare_revocations(&self, issuer: &str) {
+        for outcome in [SUCCESS, FAILURE] {
+            self.revocation_fetches.with_label_values(&[issuer, outcome]);
+        }
+    }
+
+    pub(crate) fn declare_transactions(&self, route: &str) {
+        for step in ["challenged", "parked", "signed", "forwarded"] {
+            self.transactions.with_label_values(&[route, step]);
+        }
+    }
+
+    pub(crate) fn revocation_list_fetched(&self, issuer: &str, succeeded: bool) {
+        self.revocation_fetches.with_label_values(&[issuer, if succeeded { SUCCESS } else { FAILURE }]).inc();
+    }
+
+    pub(crate) fn revocation_lists_held(&self, bytes: usize) {
+        self.revocation_bytes.set(gauged(bytes));
+    }
+
+    pub(crate) fn transaction(&self, route: &str, step: &str) {
+        self.transactions.with_label_values(&[route, step]).inc();
     }
 
     pub(crate) fn session_checked(&self, route: &str, accepted: bool) {
@@ -269,6 +299,16 @@ impl Metrics {
     pub(crate) fn render(&self) -> prometheus::Result<String> {
         TextEncoder::new().encode_to_string(&self.registry.gather())
     }
+}
+
+/// With the metrics that no request changes.
+fn process_registry() -> prometheus::Result<Registry> {
+    let registry = Registry::new();
+    #[cfg(target_os = "linux")]
+    registry.register(Box::new(prometheus::process_collector::ProcessCollector::for_self()))?;
+    let build = Opts::new("vpgate_build_info", "Always 1, labelled with the running version.");
+    add(&registry, IntGauge::with_opts(build.const_label("version", env!("CARGO_PKG_VERSION")))?)?.set(1);
+    Ok(registry)
 }
 
 fn add<C: Collector + Clone + 'static>(registry: &Registry, collector: C) -> prometheus::Result<C> {

@@ -1,6 +1,6 @@
 //! An issuer's JWKS, parsed once into keys that are ready to verify.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use serde_json::Value;
 
@@ -16,7 +16,7 @@ pub(crate) struct KeySet {
     keys: Vec<Key>,
     /// Positions in `keys`. Those without a `kid` are under the empty one.
     by_kid: HashMap<String, Vec<usize>>,
-    thumbprints: HashSet<String>,
+    by_thumbprint: HashMap<String, usize>,
     /// Why each entry that was left out was.
     pub(crate) skipped: Vec<String>,
 }
@@ -25,7 +25,8 @@ struct Key {
     public: PublicKey,
     thumbprint: String,
     prepared: Vec<VerifyingKey>,
-    x5c: Option<Value>,
+    /// The JWK as the issuer published it.
+    entry: Value,
 }
 
 impl KeySet {
@@ -54,13 +55,13 @@ impl KeySet {
         let entries = document.get("keys").and_then(Value::as_array);
         let entries = entries.ok_or_else(|| KeySetError(r#"is not of the form {"keys": [...]}"#.to_owned()))?;
         let mut set =
-            Self { keys: Vec::new(), by_kid: HashMap::new(), thumbprints: HashSet::new(), skipped: Vec::new() };
+            Self { keys: Vec::new(), by_kid: HashMap::new(), by_thumbprint: HashMap::new(), skipped: Vec::new() };
         for (index, entry) in entries.iter().enumerate() {
             match Key::parse(entry) {
                 Ok(key) => {
                     let kid = entry.get("kid").and_then(Value::as_str).unwrap_or_default();
                     set.by_kid.entry(kid.to_owned()).or_default().push(set.keys.len());
-                    set.thumbprints.insert(key.thumbprint.clone());
+                    set.by_thumbprint.insert(key.thumbprint.clone(), set.keys.len());
                     set.keys.push(key);
                 }
                 Err(error) => set.skipped.push(format!("keys[{index}] {error}")),
@@ -81,16 +82,21 @@ impl KeySet {
         now: Time,
     ) -> Result<(Signed, Signer), Error> {
         let (key, signed) = self.signer(jwt)?;
-        let certified =
-            x509.map(|trust| trust.validate(key.x5c.as_ref().ok_or(ChainError::KeyWithoutChain)?, now)).transpose()?;
+        let certified = x509
+            .map(|trust| trust.validate(key.entry.get("x5c").ok_or(ChainError::KeyWithoutChain)?, now))
+            .transpose()?;
         if certified.as_ref().is_some_and(|(public, _)| *public != key.public) {
             return Err(ChainError::ForAnotherKey.into());
         }
         Ok((signed, Signer { key: key.thumbprint.clone(), listed: true, chain: certified.map(|(_, chain)| chain) }))
     }
 
-    pub(super) fn lists(&self, thumbprint: &str) -> Result<(), Error> {
-        if self.thumbprints.contains(thumbprint) { Ok(()) } else { Err(Error::Withdrawn) }
+    pub(super) fn entry(&self, thumbprint: &str) -> Result<&Value, Error> {
+        self.by_thumbprint
+            .get(thumbprint)
+            .and_then(|index| self.keys.get(*index))
+            .map(|key| &key.entry)
+            .ok_or(Error::Withdrawn)
     }
 
     /// A `kid` only chooses among the issuer's own keys (RFC 8725 §3.10).
@@ -133,6 +139,6 @@ impl Key {
         if prepared.is_empty() {
             return Err(KeyError::Invalid);
         }
-        Ok(Self { thumbprint: jwk.key.thumbprint(), public: jwk.key, prepared, x5c: entry.get("x5c").cloned() })
+        Ok(Self { thumbprint: jwk.key.thumbprint(), public: jwk.key, prepared, entry: entry.clone() })
     }
 }

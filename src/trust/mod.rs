@@ -4,6 +4,7 @@ mod error;
 mod key_set;
 mod preset;
 mod remote;
+pub(crate) mod revocation;
 mod signer;
 pub(crate) mod x509;
 
@@ -17,6 +18,7 @@ pub(crate) use self::remote::{KeySource, RemoteKeys};
 pub(crate) use self::signer::Signer;
 use self::x509::X509Trust;
 use crate::base::Time;
+use crate::fetch::Fetcher;
 use crate::jose::{Algorithm, Jws, Signed};
 use crate::oid4vp::ClaimName;
 use crate::sdjwt::{Hash, profile};
@@ -37,6 +39,11 @@ pub struct Issuer {
     pub(crate) keys: Option<Keys>,
     pub(crate) x509: Option<X509Trust>,
     pub(crate) preset: Option<&'static Preset>,
+    /// For its status lists and CRLs. The library's verifier has none.
+    pub(crate) fetcher: Option<Fetcher>,
+    pub(crate) refresh: Duration,
+    /// Who signs its status lists, if it does not itself.
+    pub(crate) status_signer: Option<Box<Self>>,
 }
 
 pub(crate) enum Keys {
@@ -82,6 +89,9 @@ impl Issuer {
             keys: None,
             x509: None,
             preset: None,
+            fetcher: None,
+            refresh: Duration::from_mins(5),
+            status_signer: None,
         }
     }
 
@@ -111,7 +121,12 @@ impl Issuer {
             (None, _) if signer.listed => {}
             _ => return Err(Error::NoLongerTrusted),
         }
-        if signer.listed { self.with_keys(now, |set| set.lists(&signer.key)) } else { Ok(()) }
+        if signer.listed { self.with_keys(now, |set| set.entry(&signer.key).map(drop)) } else { Ok(()) }
+    }
+
+    /// The entry of its key set that is `signer`'s.
+    pub(crate) fn listed_key(&self, signer: &Signer, now: Time) -> Option<serde_json::Value> {
+        self.with_keys(now, |set| set.entry(&signer.key).cloned()).ok().filter(|_| signer.listed)
     }
 
     fn with_keys<T>(&self, now: Time, read: impl FnOnce(&KeySet) -> Result<T, Error>) -> Result<T, Error> {

@@ -58,6 +58,7 @@ impl Preset {
                 subject,
                 issued_by,
                 directly_under_root: true,
+                ..X509Trust::default()
             }),
             preset: Some(self),
             ..Issuer::new(name, self.base, vec![Self::VCT.to_owned()])

@@ -99,6 +99,11 @@ impl RemoteKeys {
         same
     }
 
+    /// For checking an evidence record offline: these keys stand in for a fetch.
+    pub(crate) fn assume(&self, set: KeySet, now: Time) {
+        self.current.store(Some(Arc::new(Fetched { set, at: now })));
+    }
+
     pub(crate) fn ever_fetched(&self) -> bool {
         self.current.load().is_some()
     }

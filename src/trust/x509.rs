@@ -2,6 +2,8 @@
 //!
 //! Under `x5c` nothing vouches for `iss`, and a root may certify many others besides the issuer.
 
+mod crl;
+
 use std::cell::Cell;
 use std::fmt;
 use std::time::Duration;
@@ -12,12 +14,15 @@ use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, TrustAnchor, UnixTime};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
-use webpki::{EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, VerifiedPath};
+use webpki::{
+    CertRevocationList, EndEntityCert, ExtendedKeyUsageValidator, KeyPurposeIdIter, RevocationOptions, VerifiedPath,
+};
 use x509_parser::extensions::{GeneralName, KeyUsage};
 use x509_parser::oid_registry::{OID_KEY_TYPE_EC_PUBLIC_KEY, OID_SIG_ED25519};
 use x509_parser::prelude::{FromDer, X509Certificate, X509Name};
 use x509_parser::public_key::PublicKey as Spki;
 
+pub(crate) use self::crl::crls_from_file;
 use super::signer::Chain;
 use crate::base::{Time, text::list};
 use crate::jose::{KeyError, PublicKey, base64url};
@@ -33,6 +38,9 @@ pub(crate) struct X509Trust {
     /// Whether the issuing CA must itself be signed by the root. Otherwise another of the root's
     /// CAs could make one of the pinned name.
     pub(crate) directly_under_root: bool,
+    pub(crate) crls: Vec<CertRevocationList<'static>>,
+    /// Whether CRLs are also fetched from the certificates' distribution points.
+    pub(crate) fetch_crls: bool,
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -47,6 +55,8 @@ pub(crate) enum ChainError {
     Dates { now: Time, limit: String },
     #[error("the certificate chain is invalid: {0}")]
     Path(String),
+    #[error("a certificate in the chain has been revoked")]
+    Revoked,
     #[error("a certificate in the chain is used for what its key usage forbids")]
     KeyUsage,
     #[error("the certificate chain is longer than its root or the preset allows")]
@@ -65,6 +75,21 @@ impl X509Trust {
     /// Gives the key of the chain's first certificate, if that is the issuer's.
     pub(super) fn validate(&self, x5c: &Value, now: Time) -> Result<(PublicKey, Chain), ChainError> {
         let chain = decode(x5c)?;
+        let accepted = self.verify_path(&chain, now, None)?;
+        let leaf = parse(chain.first().ok_or(ChainError::Malformed)?)?;
+        require_usage(&leaf, KeyUsage::digital_signature)?;
+        self.issued_by.check("issued_by", leaf.issuer(), false)?;
+        // Under a preset's issuing CA are organisations. Under any other there may be people.
+        self.subject.check("subject", leaf.subject(), !self.directly_under_root)?;
+        Ok((public_key(&leaf).map_err(ChainError::Key)?, accepted))
+    }
+
+    fn verify_path(
+        &self,
+        chain: &[CertificateDer<'_>],
+        now: Time,
+        crls: Option<RevocationOptions<'_>>,
+    ) -> Result<Chain, ChainError> {
         let (leaf, intermediates) = chain.split_first().ok_or(ChainError::Malformed)?;
         // webpki takes an anchor on trust, whatever its dates.
         let current = self.roots.iter().filter(|root| (root.not_before..=root.not_after).contains(&now));
@@ -77,7 +102,7 @@ impl X509Trust {
             })
         };
         let time = UnixTime::since_unix_epoch(Duration::from_secs(now.secs()));
-        let accepted = EndEntityCert::try_from(leaf)
+        EndEntityCert::try_from(leaf)
             .and_then(|leaf| {
                 let algorithms = webpki::ALL_VERIFICATION_ALGS;
                 let path = leaf.verify_for_usage(
@@ -86,19 +111,12 @@ impl X509Trust {
                     intermediates,
                     time,
                     AnyUsage,
-                    None,
+                    crls,
                     Some(&check_path),
                 )?;
                 self.describe(&path).ok_or(webpki::Error::BadDer)
             })
-            .map_err(|error| ours.take().unwrap_or_else(|| path_error(error, now)))?;
-
-        let leaf = parse(leaf)?;
-        require_usage(&leaf, KeyUsage::digital_signature)?;
-        self.issued_by.check("issued_by", leaf.issuer(), false)?;
-        // Under a preset's issuing CA are organisations. Under any other there may be people.
-        self.subject.check("subject", leaf.subject(), !self.directly_under_root)?;
-        Ok((public_key(&leaf).map_err(ChainError::Key)?, accepted))
+            .map_err(|error| ours.take().unwrap_or_else(|| path_error(error, now)))
     }
 
     pub(super) fn still_accepts(&self, chain: &Chain, now: Time) -> bool {
@@ -107,14 +125,26 @@ impl X509Trust {
 
     fn describe(&self, path: &VerifiedPath<'_>) -> Option<Chain> {
         let root = self.roots.iter().filter(|root| root.anchor == *path.anchor()).max_by_key(|root| root.not_after)?;
-        let certificates = path.intermediate_certificates().map(webpki::Cert::der).chain([path.end_entity().der()]);
-        let ends = certificates.map(|der| u64::try_from(parse(&der).ok()?.validity().not_after.timestamp()).ok());
-        Some(Chain { trust: self.digest(root), until: ends.min()??.min(root.not_after.secs()) })
+        let certificates = || std::iter::once(&**path.end_entity()).chain(path.intermediate_certificates());
+        let ends = certificates()
+            .map(|certificate| u64::try_from(parse(&certificate.der()).ok()?.validity().not_after.timestamp()).ok());
+        let revocable = || certificates().filter(|_| self.checks_crls());
+        Some(Chain {
+            trust: self.digest(root),
+            until: ends.min()??.min(root.not_after.secs()),
+            certificates: revocable().map(|certificate| self.revocable(certificate)).collect(),
+            der: revocable().map(|certificate| certificate.der().into_owned()).collect(),
+        })
     }
 
     /// Of all that a chain to `root` is held to. Adding another root does not change it.
     fn digest(&self, root: &Root) -> String {
-        let pins = serde_json::json!([self.subject.to_string(), self.issued_by.to_string(), self.directly_under_root]);
+        let pins = serde_json::json!([
+            self.subject.to_string(),
+            self.issued_by.to_string(),
+            self.directly_under_root,
+            self.checks_crls()
+        ]);
         let digest =
             Sha256::new().chain_update(&root.anchor.subject_public_key_info).chain_update(pins.to_string()).finalize();
         base64url::encode(digest.get(..16).unwrap_or_default())

@@ -13,7 +13,7 @@ use serde_json::Value;
 pub(crate) use self::remembered::Remembered;
 pub(crate) use self::trace::{Check, Trace};
 use crate::base::{Code, Refusal, Time, text::list};
-use crate::jose::{Object, Signed, json};
+use crate::jose::{Exact, Object, Signed, json};
 use crate::oid4vp::token::{self, Answer};
 use crate::sdjwt::{Bound, Challenge, Moment, SdJwt, check_validity, profile};
 use crate::trust::{Issuer, RemoteKeys, Signer};
@@ -35,14 +35,14 @@ pub struct Credential {
     claims: Object,
     /// The claims that a session had no room for.
     pub(crate) omitted: Vec<String>,
-    signer: Signer,
+    pub(crate) signer: Signer,
     /// The thumbprint of the holder's key.
     pub(crate) holder: String,
     audience: String,
     /// This and the next two are of the key-binding JWT. A session has none.
     pub(crate) nonce: String,
     pub(crate) presented_at: Time,
-    pub(crate) transaction: Object,
+    pub(crate) transaction: Option<Exact>,
 }
 
 /// What a token must have been made for.
@@ -79,7 +79,15 @@ impl Verifier {
         let mut trace = Trace::default();
         let credentials = self.check(vp_token, &expectation, &mut trace)?;
         credentials.iter().try_for_each(|credential| credential.check_nonce(nonce))?;
-        credentials.iter().try_for_each(Credential::check_status)?;
+        if credentials
+            .iter()
+            .any(|credential| credential.claims.contains_key("status") && !credential.issuer.ignore_status)
+        {
+            return Err(Refusal::new(
+                Code::StatusUnavailable,
+                "the credential has a `status`, and this verifier fetches no lists",
+            ));
+        }
         Ok(credentials)
     }
 
@@ -242,16 +250,6 @@ impl Credential {
         }
         let refusal = Refusal::new(Code::NonceInvalid, "the presentation was made for another nonce");
         Err(refusal.expected_in_private(nonce, &self.nonce))
-    }
-
-    /// A status that cannot be checked is unknown, not valid.
-    pub(crate) fn check_status(&self) -> Result<(), Refusal> {
-        if self.issuer.ignore_status || !self.claims().contains_key("status") {
-            return Ok(());
-        }
-        let reason =
-            "the credential has a `status`, which cannot be checked, and its issuer does not have `status: ignore`";
-        Err(Refusal::new(Code::StatusUnavailable, reason))
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct Remembered {
     id: Option<String>,
     aud: String,
     signer: Signer,
-    holder: String,
+    pub(crate) holder: String,
     /// `vct`, the dates and `status`, and the claims that routes need.
     pub(crate) claims: Object,
     /// The claims that there was no room for.
@@ -24,7 +24,8 @@ pub(crate) struct Remembered {
 impl Credential {
     /// With only the claims that are needed to check it again.
     pub(crate) fn remember(&self) -> Remembered {
-        let needed = self.claims.iter().filter(|(name, _)| matches!(name.as_str(), "vct" | "iat" | "exp" | "status"));
+        let needed =
+            self.claims.iter().filter(|(name, _)| matches!(name.as_str(), "vct" | "iat" | "exp" | "aud" | "status"));
         Remembered {
             iss: self.issuer.iss.clone(),
             id: self.id.clone(),
@@ -58,7 +59,7 @@ impl Verifier {
         check_vct(issuer, claims.get("vct").and_then(|vct| vct.as_str()).unwrap_or_default())?;
         let moment = Moment { now: expectation.now, leeway: self.leeway };
         trace.dated(check_validity(&claims, moment, issuer.max_credential_age, expectation.audiences)?);
-        let (nonce, presented_at, transaction) = (String::new(), Time::default(), Object::new());
+        let (nonce, presented_at, transaction) = (String::new(), Time::default(), None);
         Ok(Credential {
             issuer: issuer.clone(),
             id,

@@ -38,17 +38,21 @@ impl Draft {
     }
 
     pub(crate) fn sign(&self) -> Result<String, CryptoError> {
-        let mut text = jwt(&self.issuer_key, json!({}), &self.header, &self.payload)?;
-        text.push('~');
-        for disclosure in &self.disclosures {
-            text.push_str(disclosure);
-            text.push('~');
-        }
+        self.bind(self.issue()?)
+    }
+
+    /// All up to and including the last `~`.
+    pub(crate) fn issue(&self) -> Result<String, CryptoError> {
+        let jwt = jwt(&self.issuer_key, json!({}), &self.header, &self.payload)?;
+        Ok(std::iter::once(&jwt).chain(&self.disclosures).flat_map(|part| [part, "~"]).collect())
+    }
+
+    pub(crate) fn bind(&self, mut issued: String) -> Result<String, CryptoError> {
         if let Some(key) = &self.holder_key {
-            let computed = json!({"sd_hash": self.hash.digest(&text)});
-            text.push_str(&jwt(key, computed, &self.key_binding_header, &self.key_binding)?);
+            let computed = json!({"sd_hash": self.hash.digest(&issued)});
+            issued.push_str(&jwt(key, computed, &self.key_binding_header, &self.key_binding)?);
         }
-        Ok(text)
+        Ok(issued)
     }
 }
 

@@ -54,6 +54,17 @@ pub(super) fn apply(code: Code, draft: &mut Draft, now: Time) -> Result<(), Erro
         Code::PresentationExpired => merge(&mut draft.key_binding, json!({"iat": hours_ago(25)})),
         Code::PresentationFromFuture => merge(&mut draft.key_binding, json!({"iat": next_year})),
         Code::NonceInvalid => merge(&mut draft.key_binding, json!({"nonce": "never-issued"})),
+        Code::CredentialRevoked | Code::CredentialSuspended => {
+            let index = draft
+                .payload
+                .pointer_mut("/status/status_list/idx")
+                .ok_or_else(|| Error(format!("{code} needs a status list to point to")))?;
+            *index = if code == Code::CredentialRevoked { 1 } else { 2 }.into();
+        }
+        Code::TransactionMismatch if draft.key_binding.as_object().is_some_and(|claims| claims.len() > 3) => {
+            merge(&mut draft.key_binding, json!({"transaction_data_hashes": [draft.hash.digest("")]}));
+        }
+        Code::TransactionMismatch => return Err(Error(format!("{code} needs transaction data to sign"))),
         Code::NonceReplayed => return Err(Error(format!("{code} is no fault of a token: send a good one twice"))),
         _ => return Err(Error(format!("{code} is no fault of a token"))),
     }

@@ -12,15 +12,19 @@ use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-#[cfg(test)]
+#[cfg(any(test, feature = "test-support"))]
 pub(crate) use self::draft::Draft;
+pub(crate) use self::draft::merge;
 use self::pki::{Authority, Certified};
 pub use self::presentation::{Presentation, Shape};
-use crate::base::text;
+use crate::base::{Time, text};
 use crate::jose::{Algorithm, CryptoError, SigningKey, base64url};
 
 /// An issuer with a certificate chain shaped like Proof's, and one holder of its credentials.
@@ -68,7 +72,7 @@ impl TestIssuer {
     /// Its key set: one key, with a `kid` and its certificate chain.
     pub fn jwks(&self) -> Value {
         let mut jwk = self.key.published();
-        draft::merge(&mut jwk, json!({"x5c": self.saved.x5c}));
+        merge(&mut jwk, json!({"x5c": self.saved.x5c}));
         json!({"keys": [jwk]})
     }
 
@@ -80,6 +84,19 @@ impl TestIssuer {
     /// Begins a presentation of sample claims, for one nonce and one audience.
     pub fn present(&self, nonce: &str, audience: &str) -> Presentation<'_> {
         Presentation::new(self, nonce, audience)
+    }
+
+    /// A Status List Token to serve at `uri` as `application/statuslist+jwt`, to be kept for `ttl`.
+    /// Its entry 0 is valid unless `revoked`, entry 1 is revoked, and entry 2 suspended.
+    pub fn status_list(&self, uri: &str, revoked: bool, ttl: Duration) -> Result<String, Error> {
+        let mut zipped = ZlibEncoder::new(Vec::new(), Compression::default());
+        let zipped = zipped
+            .write_all(&[0b10_01_00 | u8::from(revoked)])
+            .and_then(|()| zipped.finish())
+            .map_err(|error| Error(error.to_string()))?;
+        let header = json!({"alg": self.key.algorithm().name(), "typ": "statuslist+jwt", "kid": self.kid(), "x5c": self.saved.x5c});
+        let list = json!({"bits": 2, "lst": base64url::encode(zipped)});
+        Ok(self.key.sign(&header, &json!({"sub": uri, "iat": Time::from(SystemTime::now()).secs(), "ttl": ttl.as_secs(), "status_list": list}))?)
     }
 
     /// Writes `wallet.json`, which has the private keys, `jwks.json` and `roots.pem`. Replaces nothing.

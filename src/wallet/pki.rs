@@ -10,6 +10,8 @@ use rcgen::{
 pub(crate) struct Authority {
     pub(crate) root: CertifiedIssuer<'static, KeyPair>,
     pub(crate) issuing: CertifiedIssuer<'static, KeyPair>,
+    /// The CRL distribution points of the certificates that it issues.
+    pub(crate) crl_uris: Vec<String>,
 }
 
 /// A P-256 key in PKCS#8, and its chain without the root.
@@ -23,7 +25,7 @@ impl Authority {
         let root =
             CertifiedIssuer::self_signed(ca("Test Root"), KeyPair::generate_for(&rcgen::PKCS_ECDSA_P521_SHA384)?)?;
         let key = KeyPair::generate_for(&rcgen::PKCS_ECDSA_P384_SHA384)?;
-        Ok(Self { issuing: CertifiedIssuer::signed_by(ca(issuing_ca), key, &root)?, root })
+        Ok(Self { issuing: CertifiedIssuer::signed_by(ca(issuing_ca), key, &root)?, root, crl_uris: Vec::new() })
     }
 
     pub(crate) fn root_pem(&self) -> String {
@@ -32,7 +34,10 @@ impl Authority {
 
     pub(crate) fn certify(&self, subject: [&str; 2]) -> Result<Certified, Error> {
         let key = KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256)?;
-        let leaf = leaf(subject).signed_by(&key, &self.issuing)?;
+        let mut leaf = leaf(subject);
+        leaf.crl_distribution_points =
+            self.crl_uris.iter().map(|uri| rcgen::CrlDistributionPoint { uris: vec![uri.clone()] }).collect();
+        let leaf = leaf.signed_by(&key, &self.issuing)?;
         let x5c = vec![STANDARD.encode(leaf.der()), STANDARD.encode(self.issuing.der())];
         Ok(Certified { key: key.serialize_der(), x5c })
     }

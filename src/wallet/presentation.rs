@@ -8,6 +8,7 @@ use super::draft::{Draft, merge};
 use super::{Error, TestIssuer, fault};
 use crate::base::{Code, Time};
 use crate::jose::{Object, base64url, random};
+use crate::oid4vp::TransactionData;
 use crate::sdjwt::{Hash, profile};
 
 /// A presentation in the making. [`TestIssuer::present`] begins one.
@@ -19,6 +20,8 @@ pub struct Presentation<'a> {
     claims: Value,
     shape: Shape,
     fault: Option<Code>,
+    status_uri: Option<String>,
+    transaction_data: Option<String>,
     now: Time,
 }
 
@@ -33,6 +36,15 @@ pub enum Shape {
     Proof,
 }
 
+impl Shape {
+    pub(crate) fn wrap(self, presentation: String) -> String {
+        match self {
+            Self::Page => presentation,
+            Self::Proof => base64url::encode(json!({"proof_id_default": [presentation]}).to_string()),
+        }
+    }
+}
+
 impl<'a> Presentation<'a> {
     pub(super) fn new(issuer: &'a TestIssuer, nonce: &str, audience: &str) -> Self {
         Self {
@@ -41,6 +53,8 @@ impl<'a> Presentation<'a> {
             claims: json!({"given_name": "Sample", "family_name": "Holder", "age_equal_or_over.18": true}),
             shape: Shape::default(),
             fault: None,
+            status_uri: None,
+            transaction_data: None,
             now: SystemTime::now().into(),
         }
     }
@@ -51,10 +65,21 @@ impl<'a> Presentation<'a> {
         Self { claims, ..self }
     }
 
-    /// Adds this JSON object's members to the key-binding JWT, as a signed transaction does.
-    pub fn transaction(mut self, claims: Value) -> Self {
+    /// Adds this JSON object's members to the key-binding JWT.
+    pub fn key_binding_claims(mut self, claims: Value) -> Self {
         merge(&mut self.key_binding, claims);
         self
+    }
+
+    /// Signs an entry of a request's `transaction_data`: by its hash, or in the shape
+    /// [`Shape::Proof`] and for one of Proof's types, as Proof does, by its payload.
+    pub fn transaction_data(self, entry: &str) -> Self {
+        Self { transaction_data: Some(entry.to_owned()), ..self }
+    }
+
+    /// Points the credential at entry 0 of [`TestIssuer::status_list`].
+    pub fn status(self, uri: &str) -> Self {
+        Self { status_uri: Some(uri.to_owned()), ..self }
     }
 
     /// Chooses the kind of token.
@@ -78,11 +103,7 @@ impl<'a> Presentation<'a> {
         if let Some(code) = self.fault {
             fault::apply(code, &mut draft, self.now)?;
         }
-        let presentation = draft.sign()?;
-        Ok(match self.shape {
-            Shape::Page => presentation,
-            Shape::Proof => base64url::encode(json!({"proof_id_default": [presentation]}).to_string()),
-        })
+        Ok(self.shape.wrap(draft.sign()?))
     }
 
     pub(crate) fn draft(&self) -> Result<Draft, Error> {
@@ -103,6 +124,12 @@ impl<'a> Presentation<'a> {
             holder_key: Some(holder.clone()),
         };
         merge(&mut draft.key_binding, self.key_binding.clone());
+        if let Some(entry) = &self.transaction_data {
+            merge(&mut draft.key_binding, self.binding(entry)?);
+        }
+        if let Some(uri) = &self.status_uri {
+            merge(&mut draft.payload, json!({"status": {"status_list": {"idx": 0, "uri": uri}}}));
+        }
 
         let claims = self.claims.as_object().ok_or_else(|| Error("the claims must be a JSON object".to_owned()))?;
         let (clear, mut concealed): (Object, Object) =
@@ -130,6 +157,14 @@ impl<'a> Presentation<'a> {
         merge(&mut draft.payload, json!({"_sd": digests}));
         merge(&mut draft.payload, clear.into());
         Ok(draft)
+    }
+
+    fn binding(&self, entry: &str) -> Result<Value, Error> {
+        let data = TransactionData::decode(entry).map_err(|error| Error(format!("the transaction data {error}")))?;
+        Ok(match data.proof_claim().filter(|_| self.shape == Shape::Proof) {
+            Some(claim) => json!({claim: serde_json::from_str::<Value>(&data.payload.to_string()).unwrap_or_default()}),
+            None => json!({"transaction_data_hashes": [Hash::Sha256.digest(entry)]}),
+        })
     }
 }
 

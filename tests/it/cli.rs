@@ -116,8 +116,15 @@ fn a_port_in_use_is_a_clear_error() {
 fn the_demo_holds_in_any_directory() {
     let output = vpgate(tempdir().unwrap().path(), &["demo", "--exit"], "");
     assert_eq!(output.code, 0, "{}{}", output.stdout, output.stderr);
-    let steps = ["token_missing", "x-vp-claim-given-name: Sample", "nonce_replayed"]
-        .map(|step| output.stdout.find(step).unwrap());
+    let steps = [
+        "token_missing",
+        "x-vp-claim-given-name: Sample",
+        "nonce_replayed",
+        "credential_revoked",
+        "transaction_mismatch",
+        "x-vp-transaction-id",
+    ]
+    .map(|step| output.stdout.find(step).unwrap());
     assert!(steps.is_sorted());
 }
 
@@ -134,6 +141,7 @@ fn every_command_has_help_with_an_example_and_the_small_ones_print_their_thing()
         "wallet",
         "wallet init",
         "wallet present",
+        "wallet status",
         "secret",
         "schema",
         "completions",

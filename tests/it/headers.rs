@@ -64,7 +64,8 @@ async fn a_route_that_names_no_claim_forwards_all_that_were_disclosed() {
         "name": "Zoë\r\nX-Admin: 1", "phone": "+47 100%", "address": {"postal_code": "0150", "lines": ["a", 1]},
         "adult": false, "nothing": null, "age.18": true, "age": {"18": true}, "exp": 4_000_000_000_u64,
     });
-    let token = world.present().await.claims(claims).transaction(json!({"payment_v1": {"amount": 40}})).sign().unwrap();
+    let token =
+        world.present().await.claims(claims).key_binding_claims(json!({"payment_v1": {"amount": 40}})).sign().unwrap();
     assert_eq!(world.get_with("/", &token).await.outcome(), "200");
     assert_eq!(
         world.app.last().starting("x-vp-"),

@@ -119,3 +119,24 @@ async fn a_credential_with_a_status_passes_only_where_its_issuer_ignores_it() {
         assert_eq!(world.get_with("/", &token).await.outcome(), outcome);
     }
 }
+
+#[tokio::test]
+async fn allow_if_sees_the_forwarded_claims_in_one_spelling_and_applies_to_sessions() {
+    let condition = r#"claims.age['18'] && !has(claims.unasked) && issuer == 'test' && request.path != '/closed'"#;
+    let world =
+        World::start(&format!("session: {{}}\nroutes: [{{claims: [age.18], allow_if: \"{condition}\"}}]")).await;
+    for (claims, outcome) in [
+        (json!({"age.18": true, "unasked": 1}), "200"),
+        (json!({"age": {"18": true}}), "200"),
+        (json!({"age.18": false}), "403 policy_denied"),
+        (json!({"age.18": "true"}), "403 policy_denied"),
+    ] {
+        assert_eq!(world.show("/", claims.clone()).await.outcome(), outcome, "{claims}");
+    }
+    let session =
+        crate::sessions::trade(&world, "/", &world.present().await.claims(json!({"age.18": true})).sign().unwrap())
+            .await;
+    for (path, outcome) in [("/open", "200"), ("/closed", "403 policy_denied")] {
+        assert_eq!(crate::sessions::outcome(&world, path, &session).await, outcome);
+    }
+}

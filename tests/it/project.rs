@@ -40,7 +40,13 @@ async fn every_code_metric_and_key_is_documented() {
     }
     assert_documented("docs/refusals.md", vpgate::test_support::codes().iter().map(ToString::to_string));
 
-    let metrics = World::start(&crate::sign_in::login("")).await.admin("/metrics").await.text();
+    let metrics = World::start(
+        &(crate::sign_in::login("") + "routes: [{path: /}, {path: /t, methods: [POST], transaction: {type: t}}]"),
+    )
+    .await
+    .admin("/metrics")
+    .await
+    .text();
     let names = metrics.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next());
     assert_documented("docs/metrics.md", names.filter(|name| name.starts_with("vpgate_")).map(str::to_owned));
 

@@ -175,3 +175,18 @@ async fn without_login_or_session_there_are_no_sessions() {
         assert_eq!(world.send(&format!("POST /_vpgate/{endpoint}"), &[], b"").await.outcome(), "404 route_not_found");
     }
 }
+
+#[tokio::test]
+async fn a_session_is_tied_to_the_forwarded_host_and_to_its_credentials_audience() {
+    let world =
+        start("trusted_proxies: [127.0.0.1]\nroutes: [{audiences: [test-client, b]}, {path: /b, audiences: [b]}]")
+            .await;
+    let token = world.issuer.present(&world.nonce().await, "b").claims(json!({"aud": "test-client"})).sign().unwrap();
+    let session = trade(&world, "/", &token).await;
+    assert_eq!(
+        [outcome(&world, "/", &session).await, outcome(&world, "/b", &session).await],
+        ["200", "401 session_invalid"]
+    );
+    let elsewhere = [("VP-Session", session.as_str()), ("X-Forwarded-Host", "other.example")];
+    assert_eq!(world.send("GET /", &elsewhere, b"").await.outcome(), "401 session_invalid");
+}

@@ -146,6 +146,20 @@ async fn tabs_that_open_together_before_any_cookie_all_finish_and_cookies_do_not
 }
 
 #[tokio::test]
+async fn a_holders_second_sign_in_adds_to_the_first() {
+    let world = World::start(&format!("{}routes: [{{claims: [a]}}, {{path: /b, claims: [b]}}]", login(""))).await;
+    let mut browser = Browser::new(world.address);
+    for (path, claims) in [("/", json!({"a": 1})), ("/b", json!({"b": 1}))] {
+        assert_eq!(browser.get(path).await.status, 401);
+        let asked = browser.start(path).await;
+        let back =
+            post(&world, &asked, "vp_token", &present(&world, &asked).claims(claims).sign().unwrap()).await.json();
+        assert_eq!(browser.get(text(&back, "redirect_uri")).await.status, 303);
+    }
+    assert_eq!([browser.get("/").await.status, browser.get("/b").await.status], [200, 200]);
+}
+
+#[tokio::test]
 async fn each_failure_has_its_own_page_with_a_way_on() {
     let world = World::start(&format!("{}{ROUTES}", login("timeout: 1m"))).await;
     let mut browser = Browser::new(world.address);
@@ -207,7 +221,7 @@ async fn the_way_back_never_leaves_the_site_and_a_post_is_not_turned_into_a_get(
 }
 
 #[tokio::test]
-async fn scripts_get_json_and_only_listed_origins_get_preflights_through() {
+async fn scripts_get_json_and_only_listed_origins_get_their_preflights_answered() {
     let world =
         World::start(&format!("{}routes: [{{methods: [PUT], cors_origins: ['https://app.example']}}]", login("")))
             .await;
@@ -220,10 +234,14 @@ async fn scripts_get_json_and_only_listed_origins_get_preflights_through() {
             (reply.outcome().as_str(), reply.header("access-control-allow-origin")),
             ("401 token_missing", readable.then_some(origin))
         );
-        let asking = [("Origin", origin), ("Access-Control-Request-Method", "PUT"), ("X-Vp-Issuer", "forged")];
-        assert_eq!(world.send("OPTIONS /", &asking, b"").await.outcome(), preflight);
+        let asking = [("Origin", origin), ("Access-Control-Request-Method", "PUT")];
+        let reply = world.send("OPTIONS /", &asking, b"").await;
+        assert_eq!(
+            (reply.outcome().as_str(), reply.header("access-control-allow-methods")),
+            (preflight, readable.then_some("PUT"))
+        );
     }
-    assert_eq!((world.app.seen().len(), world.app.last().starting("x-vp-")), (1, vec![]));
+    assert_eq!(world.app.connections(), 0);
 }
 
 #[tokio::test]
@@ -340,6 +358,7 @@ async fn another_device_finishes_only_through_the_waiting_pages_ticket() {
         };
         assert_eq!((reply.status, reply.json()), (200, json!({})));
         if !declines {
+            assert_eq!(post(&world, &asked, "vp_token", &token).await.status, 400, "a wallet's retry spoils nothing");
             assert_eq!(
                 Browser::new(world.address).post("/_vpgate/callback", &poll).await.shows(),
                 "400 login_wrong_browser"
@@ -443,6 +462,7 @@ async fn check_says_what_a_client_id_must_be_for_its_prefix() {
         ("x509_hash:x", "", "needs `login.signing` with a `cert_file`"),
         ("x509_san_dns:other.example", HAIP, "has no DNS name other.example"),
         ("id", "signing: {key_file: rp.pem, cert_file: roots.pem}", "is not for the key"),
+        ("id'\nroutes: [{host: other.example}]\nca_file: 'roots.pem", "", "is not the route's host"),
         ("id", "cross_device: true, response_mode: fragment", "needs direct_post"),
     ] {
         stage.configure(&format!("client_id: '{client_id}'\n{}", login(options)));

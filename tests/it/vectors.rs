@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
 
 use serde_json::{Value, json};
-use vpgate::test_support::{dcql_satisfied, dcql_select, decrypt, process_sd_jwt};
+use vpgate::test_support::{dcql_satisfied, dcql_select, decrypt, process_sd_jwt, status_entries, status_token};
 
 use crate::support::{Site, Stage, vpgate};
 
@@ -130,6 +130,58 @@ fn the_encrypted_responses_decrypt() {
         let plaintext =
             decrypt(case["response"].as_str().unwrap(), vectors["recipient_jwk"]["d"].as_str().unwrap()).unwrap();
         assert_eq!(serde_json::from_slice::<Value>(&plaintext).unwrap(), case["payload"]);
+    }
+}
+
+#[test]
+#[ignore = "needs the test vectors"]
+fn the_status_lists_and_tokens_give_their_recorded_values() {
+    let vectors = read_json("status-lists.json");
+    let assert_entries = |entries: Vec<u8>, case: &Value| {
+        let nonzero: Vec<_> = entries.iter().enumerate().filter(|(_, status)| **status != 0).collect();
+        assert_eq!(json!([entries.len(), nonzero]), json!([case["entries"], case["nonzero"]]), "{}", case["name"]);
+    };
+    let (lists, tokens) = (vectors["lists"].as_array().unwrap(), vectors["tokens"].as_array().unwrap());
+    assert_eq!((lists.len(), tokens.len()), (6, 3));
+    lists.iter().for_each(|case| assert_entries(status_entries(case).unwrap(), case));
+    for case in tokens {
+        let [token, uri] = ["token", "uri"].map(|name| case[name].as_str().unwrap());
+        let (entries, dates) =
+            status_token(token, &case["issuer_jwks"].to_string(), uri, case["now"].as_u64().unwrap()).unwrap();
+        assert_eq!(dates, json!([case["exp"], case["ttl"]]));
+        assert_entries(entries, case);
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the test vectors"]
+async fn proofs_sandbox_token_signs_its_own_payment_and_no_other() {
+    let (stage, token) = (Stage::new().await, read("proof/sandbox-vp-token.txt"));
+    let route = json!({"methods": ["POST"], "transaction": {"type": "urn:proof:params:vc:transaction-data:payment-itemized:v1"}});
+    stage.write(
+        "c.yaml",
+        &json!({"client_id": "caqnb6rwn", "issuers": {"it": {"preset": "proof-sandbox"}}, "routes": [route]})
+            .to_string(),
+    );
+    let code = |body: &str| {
+        stage.write("body", body);
+        let args = ["verify", "-c", "c.yaml", "--json", "--now", "1790603933", "--method", "POST", "--body", "body"];
+        serde_json::from_str::<Value>(&vpgate(stage.dir.path(), &args, &token).stdout).unwrap()["code"].clone()
+    };
+    // Written again with its keys sorted, which is not the order that was signed.
+    let payment =
+        read_json("proof/sandbox-vp-token.expected.json")["decoded"]["kb_payload"]["payment_itemized_v1"].clone();
+    let respelt = payment.to_string().replace(":40}", ":40.0}");
+    assert!(respelt.contains("40.0") && code(&respelt).is_null());
+    let in_items = [0, 1]
+        .into_iter()
+        .flat_map(|item| ["quantity", "unit_cost", "label"].map(|name| format!("/items/{item}/{name}")));
+    for pointer in ["/title", "/description", "/currency"].map(String::from).into_iter().chain(in_items) {
+        let mut changed = payment.clone();
+        let leaf = changed.pointer_mut(&pointer).unwrap();
+        *leaf =
+            leaf.as_f64().map_or_else(|| json!(format!("{} ", leaf.as_str().unwrap())), |number| json!(number + 0.001));
+        assert_eq!(code(&changed.to_string()), "transaction_mismatch", "{pointer}");
     }
 }
 

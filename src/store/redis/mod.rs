@@ -120,23 +120,28 @@ impl Redis {
 
     /// A shelf's budget is split evenly among the shards.
     pub(super) async fn park(&self, shelf: Shelf, key: &str, record: &str, life: Duration) -> Result<(), Error> {
-        let (place, (_, budget)) = (self.place(shelf, key)?, shelf.layout());
-        let mut command = redis::cmd("EVAL");
-        command
-            .arg(include_str!("park.lua"))
-            .arg(3)
-            .arg(&["ledger", "total", key].map(|name| format!("{place}:{name}")));
-        command.arg(record).arg(life.as_secs().max(1)).arg(budget.checked_div(self.link.shards.len()));
+        let mut command = self.on_shelf(include_str!("park.lua"), shelf, key)?;
+        command.arg(record).arg(life.as_secs().max(1)).arg(shelf.layout().1.checked_div(self.link.shards.len()));
         if self.query(&command).await? { Ok(()) } else { Err(Error::Full) }
     }
 
     pub(super) async fn fetch(&self, shelf: Shelf, key: &str, remove: bool) -> Result<Option<String>, Error> {
-        self.query(redis::cmd(if remove { "GETDEL" } else { "GET" }).arg(format!("{}:{key}", self.place(shelf, key)?)))
-            .await
+        self.query(&self.on_shelf(
+            if remove { include_str!("take.lua") } else { "return redis.call('GET', KEYS[3])" },
+            shelf,
+            key,
+        )?)
+        .await
     }
 
-    fn place(&self, shelf: Shelf, key: &str) -> Result<String, Error> {
-        Ok(format!("{}:{}", self.link.shard(key).ok_or(Error::Unavailable)?.prefix, shelf.layout().0))
+    /// A call of `script` on the shelf's ledger and total, and the record.
+    fn on_shelf(&self, script: &str, shelf: Shelf, key: &str) -> Result<Cmd, Error> {
+        let (shard, mut command) = (self.link.shard(key).ok_or(Error::Unavailable)?, redis::cmd("EVAL"));
+        command
+            .arg(script)
+            .arg(3)
+            .arg(&["ledger", "total", key].map(|name| format!("{}:{}:{name}", shard.prefix, shelf.layout().0)));
+        Ok(command)
     }
 
     async fn query<T: FromRedisValue>(&self, command: &Cmd) -> Result<T, Error> {

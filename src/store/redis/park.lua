@@ -2,7 +2,6 @@
 --
 -- KEYS: the shelf's ledger, of `KEY BYTES` entries by expiry; the shelf's total; the record.
 -- ARGV: the record; its life in seconds; the budget.
--- A record counts against the budget for its whole life, even if it is taken sooner.
 local ledger, total, key = KEYS[1], KEYS[2], KEYS[3]
 local now, life = tonumber(redis.call('TIME')[1]), tonumber(ARGV[2])
 

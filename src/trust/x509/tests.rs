@@ -27,7 +27,7 @@ fn build(params: Vec<CertificateParams>) -> (X509Trust, Value) {
         roots: Root::from_pem(&chain[0].pem()).unwrap(),
         subject: Pin::new([("O", "State"), ("CN", "Signer")]).unwrap(),
         issued_by: Pin::new([("CN", "Issuing")]).unwrap(),
-        directly_under_root: false,
+        ..X509Trust::default()
     };
     // The root comes along, as it does in some real chains.
     (trust, chain.iter().rev().map(|certificate| STANDARD.encode(certificate.der())).collect())

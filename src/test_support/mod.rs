@@ -1,11 +1,13 @@
 //! What this project's tests and benchmarks need besides the library. Unstable: any release may change it.
 
+pub mod load;
+
 use std::error::Error;
 use std::net::SocketAddr;
 use std::path::Path;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::config::{self, Use};
@@ -14,6 +16,7 @@ use crate::oid4vp::ClaimPath;
 use crate::oid4vp::dcql::Query;
 use crate::sdjwt::{Challenge, Hash, Moment, SdJwt, check_validity};
 use crate::trust::Issuer;
+use crate::trust::revocation::status_list::{StatusList, Token};
 use crate::wallet::{TestIssuer, pki};
 use crate::{Verifier, app};
 
@@ -45,6 +48,16 @@ impl Authority {
     /// `issuing_ca` is the issuing CA's `CN`.
     pub fn generate(issuing_ca: &str) -> Result<Self, Box<dyn Error>> {
         Ok(Self(pki::Authority::generate(issuing_ca)?))
+    }
+
+    /// Gives its issuers' certificates a CRL distribution point.
+    pub fn with_crl_at(self, uri: &str) -> Self {
+        Self(pki::Authority { crl_uris: vec![uri.to_owned()], ..self.0 })
+    }
+
+    /// The root and the issuing CA, for signing CRLs.
+    pub fn signers(&self) -> [&rcgen::Issuer<'static, rcgen::KeyPair>; 2] {
+        [&self.0.root, &self.0.issuing]
     }
 
     /// An issuer with a new key, certified under the subject's `O` and `CN`.
@@ -92,4 +105,20 @@ pub fn dcql_satisfied(query: Value, answers: &[(&str, &Object)]) -> Result<bool,
 /// The plaintext of a compact JWE, under the P-256 private key `d` of a JWK.
 pub fn decrypt(jwe: &str, d: &str) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(Jwe::parse(jwe)?.decrypt(&DecryptionKey::from_scalar(&base64url::decode(d)?).ok_or("not a private key")?)?)
+}
+
+/// The entries of a `status_list` member.
+pub fn status_entries(list: &Value) -> Result<Vec<u8>, Box<dyn Error>> {
+    let list = StatusList::parse(list)?;
+    Ok((0..).map_while(|index| list.status(index)).collect())
+}
+
+/// The entries of a Status List Token, with its `exp` and `ttl`.
+pub fn status_token(token: &str, jwks: &str, uri: &str, now: u64) -> Result<(Vec<u8>, Value), Box<dyn Error>> {
+    let token =
+        Token::verify(token.as_bytes(), uri, &Issuer::with_jwks("", &[], jwks)?, Time::from_secs(now), Duration::ZERO)?;
+    Ok((
+        (0..).map_while(|index| token.list.status(index)).collect(),
+        json!([token.exp.map(Time::secs), token.ttl.map(|ttl| ttl.as_secs())]),
+    ))
 }

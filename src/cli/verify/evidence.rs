@@ -1,0 +1,69 @@
+//! Checking a transaction's evidence record: as of its time, and with no network.
+
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::{Args, Failure, Note};
+use crate::base::{Code, Refusal, Time};
+use crate::gate::{Evidence, Transaction};
+use crate::jose::base64url;
+use crate::oid4vp::TransactionData;
+use crate::route::Route;
+use crate::trust::KeySet;
+use crate::verify::Verifier;
+
+/// `None` if `text` is no such record. Otherwise its request and time become the arguments.
+pub(super) fn read(text: &str, args: &mut Args) -> Result<Option<Evidence>, Failure> {
+    let Some(record) =
+        serde_json::from_str::<Value>(text).ok().filter(|record| record.get("vpgate_evidence").is_some())
+    else {
+        return Ok(None);
+    };
+    let record: Evidence = serde_json::from_value(record)
+        .map_err(|error| Failure::Misuse(format!("the evidence record is damaged: {error}")))?;
+    if record.vpgate_evidence != Evidence::VERSION {
+        return Err(Failure::misuse("the evidence record is from a later vpgate"));
+    }
+    let origin = if record.host.is_empty() { String::new() } else { format!("https://{}", record.host) };
+    (args.path, args.now, args.nonce) = (Some(origin + &record.path), Some(record.time), Some(record.nonce.clone()));
+    args.method = record.method.parse().map_err(Failure::misuse)?;
+    Ok(Some(record))
+}
+
+/// Keys that are fetched may be long gone, so the recorded one stands in for them. Says what that leaves unchecked.
+pub(super) fn prepare(record: &Evidence, verifier: &Verifier) -> Vec<Note> {
+    let mut notes = vec![("status", "lists are not kept; the gateway checked them at the time".to_owned())];
+    for (name, keys) in verifier.remote_keys() {
+        let Some(set) = record
+            .issuer_key
+            .as_ref()
+            .and_then(|key| KeySet::parse(json!({"keys": [key]}).to_string().as_bytes()).ok())
+        else {
+            break;
+        };
+        keys.assume(set, Time::from_secs(record.time));
+        if notes.len() == 1 {
+            notes.push(("issuer's key", format!("where keys are fetched, as for {name}, it is the record's own; to prove it, give the issuer's keys as jwks_file")));
+        }
+    }
+    notes
+}
+
+/// With a `body`, that must be the one recorded.
+pub(super) fn transaction(record: &Evidence, route: &Route, body: Option<&[u8]>) -> Result<Transaction, Refusal> {
+    let mismatch = |reason: &str| Refusal::new(Code::TransactionMismatch, reason);
+    let [entry] = &record.transaction_data;
+    let data =
+        TransactionData::decode(entry).map_err(|error| mismatch(&format!("the record's transaction data {error}")))?;
+    if route.transaction.as_ref().is_none_or(|rule| rule.kind != data.kind)
+        || record.transaction_id != Transaction::id(&record.nonce)
+    {
+        return Err(mismatch("the record's transaction is not of this route's type, or has another's id"));
+    }
+    match body.map(|body| base64url::encode(Sha256::digest(body))) {
+        Some(digest) if digest != record.body_sha256 => {
+            Err(mismatch("the body is not the one recorded").expected(&record.body_sha256, digest))
+        }
+        _ => Ok(Transaction::recorded(data, record.body_sha256.clone())),
+    }
+}

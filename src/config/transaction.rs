@@ -1,0 +1,92 @@
+//! A route's `transaction` and `allow_if`.
+
+use super::file::{self, Field as Written, FieldOptions};
+use super::reader::Reader;
+use super::report::At;
+use crate::jose::Exact;
+use crate::route::{Access, Condition, Demand, Field, FieldSource, NonceMode, TransactionRule};
+
+pub(super) fn rule(
+    route: &file::Route,
+    demand: &Demand,
+    serves: bool,
+    route_at: &At,
+    reader: &mut Reader<'_>,
+) -> Option<TransactionRule> {
+    let (entry, at) = (route.transaction.as_ref()?, route_at.key("transaction"));
+    let bodiless = |method: &String| ["GET", "HEAD"].contains(&method.to_ascii_uppercase().as_str());
+    for (_, fault) in [
+        (
+            route.methods.as_ref().is_none_or(|methods| methods.iter().any(bodiless)),
+            "needs `methods` that have a body, such as [POST]",
+        ),
+        (route.access.is_some_and(|access| access != Access::Required), "needs `access: required`"),
+        (demand.nonce == NonceMode::App, "needs the gateway's nonces"),
+        (route.session == Some(true), "is never satisfied by a session"),
+        (demand.query.sole().is_none(), "is signed with one credential, so `dcql` must ask for one"),
+    ]
+    .into_iter()
+    .filter(|(broken, _)| *broken)
+    {
+        reader.report.add_fault(&at, fault);
+    }
+    let mut fields: Vec<Field> = Vec::new();
+    if entry.fields.as_ref().is_some_and(|none| none.is_empty()) && !reader.report.dropped_within(&at) {
+        reader.report.add_fault(&at.key("fields"), "must not be empty; without the key, the body is the payload");
+    }
+    for (name, written) in entry.fields.iter().flatten() {
+        let at = at.key("fields").key(name);
+        if name.split('.').any(str::is_empty)
+            || fields.iter().any(|outer| name.starts_with(&format!("{}.", outer.name)))
+        {
+            reader.report.add_fault(&at, "must be a dotted name that lies inside no other field");
+        }
+        fields.extend(source(name, written, &at, reader).map(|source| Field { name: name.clone(), source }));
+    }
+    let evidence_dir = entry.evidence_dir.as_ref().map(|dir| reader.base.join(dir));
+    if let Some(dir) = evidence_dir.as_ref().filter(|dir| serves && !dir.is_dir()) {
+        reader.report.add_fault(&at.key("evidence_dir"), format_args!("{} is not a folder; make it", dir.display()));
+    }
+    let kind = reader
+        .check(&at.key("type"), entry.r#type.clone().ok_or("missing; give the type that the wallet knows"))
+        .unwrap_or_default();
+    Some(TransactionRule {
+        kind,
+        claim: entry.claim.clone(),
+        fields,
+        unsigned: entry.unsigned.clone().unwrap_or_default(),
+        evidence_dir,
+    })
+}
+
+fn source(name: &str, written: &Written, at: &At, reader: &mut Reader<'_>) -> Option<FieldSource> {
+    match written {
+        Written::Short(from) => Some(FieldSource::Body { from: from.clone(), kind: None, optional: false }),
+        Written::Long(FieldOptions { value: Some(value), from: None, r#type: None, optional: None }) => {
+            reader.check(at, Exact::parse(value.to_string().as_bytes())).map(FieldSource::Constant)
+        }
+        Written::Long(FieldOptions { value: None, from, r#type, optional }) => Some(FieldSource::Body {
+            from: from.as_deref().unwrap_or(name).to_owned(),
+            kind: *r#type,
+            optional: *optional == Some(true),
+        }),
+        Written::Long(_) => reader.report.fault(at, "give either `value`, or `from` with its options"),
+    }
+}
+
+pub(super) fn condition(route: &file::Route, demand: &Demand, at: &At, reader: &mut Reader<'_>) -> Option<Condition> {
+    let (source, at) = (route.allow_if.as_ref()?, at.key("allow_if"));
+    let condition = reader.check(&at, Condition::compile(source, route.transaction.is_some()))?;
+    let forwarded: Vec<String> =
+        demand.named_claims().filter_map(|name| name.path.members().next().map(str::to_owned)).collect();
+    let used = source
+        .split("claims.")
+        .skip(1)
+        .filter_map(|rest| rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next());
+    for name in used.filter(|name| {
+        demand.query.sole().is_some() && !demand.forwards_all() && !forwarded.iter().any(|known| known == name)
+    }) {
+        reader.report.warn(&at, format_args!("sees only the claims that the route forwards; add `{name}` to `claims`"));
+    }
+    Some(condition)
+}

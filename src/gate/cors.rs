@@ -1,0 +1,38 @@
+//! CORS for the origins that a route lists.
+
+use http::header::{self, HeaderName};
+use http::{HeaderValue, Method, StatusCode};
+
+use super::{Decision, Gate, Outcome, Request, respond};
+use crate::route::Route;
+
+impl Gate {
+    /// A preflight can carry no credential. We answer it ourselves, because many applications serve
+    /// a page whatever the method. In forward auth a 204 would be taken for a yes, so there we cannot.
+    pub(super) fn preflight(&self, request: &Request<'_>) -> Option<Decision> {
+        let asked = request
+            .headers
+            .get(header::ACCESS_CONTROL_REQUEST_METHOD)
+            .filter(|_| request.method == Method::OPTIONS && request.has_body)?;
+        let route = self.route(&Request { method: &Method::from_bytes(asked.as_bytes()).ok()?, ..*request }).ok()?;
+        let mut response = respond(StatusCode::OK, "text/plain", "");
+        let headers = response.headers_mut();
+        headers.extend(permission(route, request)?);
+        headers.insert(header::ACCESS_CONTROL_ALLOW_METHODS, asked.clone());
+        let names = request.headers.get(header::ACCESS_CONTROL_REQUEST_HEADERS);
+        headers.extend(names.map(|names| (header::ACCESS_CONTROL_ALLOW_HEADERS, names.clone())));
+        Some(Decision::new(Some(route.clone()), Ok(Outcome::Reply(Box::new(response)))))
+    }
+}
+
+/// What lets the request's origin read a reply of ours, if the route lists it.
+pub(super) fn permission(route: &Route, request: &Request<'_>) -> Option<[(HeaderName, HeaderValue); 2]> {
+    let origin = request
+        .headers
+        .get(header::ORIGIN)
+        .filter(|origin| route.cors_origins.iter().any(|listed| *origin == listed))?;
+    Some([
+        (header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone()),
+        (header::ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true")),
+    ])
+}

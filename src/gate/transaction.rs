@@ -1,0 +1,110 @@
+//! A request that is admitted only as what its holder signed.
+
+use std::sync::Arc;
+
+use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use super::{Decision, Gate, NonceCheck, Request, token};
+use crate::base::{Code, Refusal, text};
+use crate::jose::base64url;
+use crate::oid4vp::TransactionData;
+use crate::route::Route;
+
+pub(crate) const FORM: &str = "application/x-www-form-urlencoded";
+
+pub(crate) struct Transaction {
+    pub(crate) data: TransactionData,
+    /// base64url of SHA-256.
+    pub(crate) body_digest: String,
+    /// The method, host, target, media type and body, for which alone its nonce is good.
+    pub(super) scope: String,
+}
+
+impl Transaction {
+    /// What the holder must sign for this request.
+    pub(crate) fn of(route: &Route, request: &Request<'_>, media_type: &str, body: &[u8]) -> Result<Self, Refusal> {
+        let (rule, query) = route.transaction.as_ref().zip(route.demand.query.sole()).ok_or_else(unasked)?;
+        let is_json = media_type == "application/json" || media_type.ends_with("+json");
+        if !is_json && media_type != FORM {
+            return Err(malformed("the request's body must be JSON or a form"));
+        }
+        let data = TransactionData::new(&rule.kind, &query.id, rule.payload(body, is_json, request.query())?);
+        let body_digest = base64url::encode(Sha256::digest(body));
+        let target = token::strip_from_target(request.target);
+        let scope = json!([
+            request.method.as_str(),
+            request.normal_host()?,
+            target.as_deref().unwrap_or(request.target),
+            media_type,
+            body_digest
+        ]);
+        Ok(Self { data, body_digest, scope: scope.to_string() })
+    }
+
+    /// As an evidence record has it, without the body.
+    pub(crate) fn recorded(data: TransactionData, body_digest: String) -> Self {
+        Self { data, body_digest, scope: String::new() }
+    }
+
+    /// An idempotency key: one for each nonce, and so for each signature.
+    pub(crate) fn id(nonce: &str) -> String {
+        Sha256::digest(format!("transaction {nonce}")).iter().take(16).map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// Refuses a head by which the application might read the body otherwise than we do.
+pub(super) fn check_head(request: &Request<'_>) -> Result<(), Refusal> {
+    let mut types = request.headers.get_all(CONTENT_TYPE).iter().map(|value| value.to_str().unwrap_or(";charset"));
+    let parameters = types.next().unwrap_or_default().split(';').skip(1);
+    let plain = parameters
+        .map(|parameter| parameter.trim().replace('"', ""))
+        .all(|parameter| parameter.eq_ignore_ascii_case("charset=utf-8"));
+    match () {
+        () if !request.has_body => Err(malformed("a transaction cannot be checked by forward auth, which has no body")),
+        () if !plain || types.next().is_some() || request.headers.contains_key(CONTENT_ENCODING) => {
+            Err(malformed("a transaction's body must have one Content-Type, in UTF-8, and no Content-Encoding"))
+        }
+        () => Ok(()),
+    }
+}
+
+impl Gate {
+    /// Without a token, the refusal brings the challenge for this very request.
+    pub(super) async fn decide_transaction(
+        &self,
+        route: Arc<Route>,
+        token: Option<String>,
+        request: &Request<'_>,
+        body: &[u8],
+    ) -> Decision {
+        let transaction =
+            match Transaction::of(&route, request, &text::media_type(request.headers.get(CONTENT_TYPE)), body) {
+                Ok(transaction) => transaction,
+                Err(refusal) => return Decision::on(route, Err(refusal)),
+            };
+        let decision = match token {
+            Some(token) => {
+                let request = Request { transaction: Some(&transaction), ..*request };
+                let (verdict, audit) = self.judge(&route, &request, &token, NonceCheck::Request).await;
+                verdict.iter().for_each(|_| self.shared.metrics.transaction(&route.name, "forwarded"));
+                Decision::audited(route, verdict, audit)
+            }
+            None => {
+                self.shared.metrics.transaction(&route.name, "challenged");
+                Decision::without_token(route, None)
+            }
+        };
+        Decision { transaction: Some(Box::new(transaction)), ..decision }
+    }
+}
+
+/// The route and what is being checked disagree on whether there is a transaction.
+pub(super) fn unasked() -> Refusal {
+    Refusal::new(Code::TransactionMismatch, "this route admits only a request whose transaction was signed")
+}
+
+fn malformed(reason: &str) -> Refusal {
+    Refusal::new(Code::RequestMalformed, reason)
+}

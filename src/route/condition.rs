@@ -1,0 +1,190 @@
+//! `allow_if`: a condition in the Common Expression Language. Only `true` admits.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock};
+
+use cel::{Context, Env, ExecutionError, Program};
+use serde_json::Value;
+
+use crate::base::{Code, Refusal, Time, text::list};
+use crate::jose::Exact;
+
+static ENV: LazyLock<Arc<Env>> = LazyLock::new(|| Arc::new(Env::stdlib()));
+
+pub(crate) struct Condition(Program);
+
+/// The condition's variables.
+pub(crate) struct Facts<'a> {
+    pub(crate) claims: Value,
+    pub(crate) issuer: Value,
+    pub(crate) request: Value,
+    pub(crate) now: Time,
+    pub(crate) transaction: Option<&'a Exact>,
+}
+
+impl Condition {
+    /// The error is a sentence for the operator.
+    pub(crate) fn compile(source: &str, has_transaction: bool) -> Result<Self, String> {
+        let program = ENV.compile(source).map_err(|faults| {
+            list(
+                faults
+                    .errors
+                    .iter()
+                    .take(1)
+                    .map(|fault| format!("at {}:{} of the expression: {}", fault.pos.0, fault.pos.1, fault.msg)),
+            )
+        })?;
+        let references = program.references();
+        let variables =
+            ["claims", "issuer", "request", "now"].into_iter().chain(has_transaction.then_some("transaction"));
+        let compact: String = source.split_whitespace().collect();
+        // The first argument of a macro, as in `list.exists(x, …)`, is a variable too.
+        let declared = |name: &&str| {
+            variables.clone().any(|known| known == *name) || compact.contains(&format!("({name},")) || is_known(name)
+        };
+        if let Some(name) = references.variables().into_iter().find(|name| !declared(name)) {
+            return Err(format!("`{name}` is not a variable here; there are {}", list(variables)));
+        }
+        let exists = |name: &&str| {
+            name.contains(['_', '@']) || is_known(&format!("{name}(0)")) || is_known(&format!("''.{name}(0)"))
+        };
+        match references.functions().into_iter().find(|name| !exists(name)) {
+            Some(name) => Err(format!("`{name}` is not a function")),
+            None => Ok(Self(program)),
+        }
+    }
+
+    pub(crate) fn check(&self, facts: &Facts<'_>) -> Result<(), Refusal> {
+        let mut context = Context::with_env(ENV.clone());
+        for (name, value) in [("claims", &facts.claims), ("issuer", &facts.issuer), ("request", &facts.request)] {
+            context.add_variable_from_value(name, from_json(value));
+        }
+        let now = chrono::DateTime::from_timestamp(facts.now.secs_u32().into(), 0).unwrap_or_default();
+        context.add_variable_from_value("now", cel::Value::Timestamp(now.fixed_offset()));
+        if let Some(transaction) = facts.transaction.and_then(from_exact) {
+            context.add_variable_from_value("transaction", transaction);
+        }
+        let outcome = match self.0.execute(&context) {
+            Ok(cel::Value::Bool(true)) => return Ok(()),
+            Ok(cel::Value::Bool(false)) => {
+                return Err(
+                    Refusal::new(Code::PolicyDenied, "the route's condition is not met").expected("true", "false")
+                );
+            }
+            Ok(other) => format!("{other:?}"),
+            Err(error) => error.to_string(),
+        };
+        // It may quote a claim.
+        Err(Refusal::new(Code::PolicyDenied, "the route's condition could not be evaluated")
+            .expected_in_private("true", outcome))
+    }
+}
+
+/// Whether the language itself has every name in `probe`.
+fn is_known(probe: &str) -> bool {
+    let outcome = ENV.compile(probe).map(|program| program.execute(&Context::with_env(ENV.clone())));
+    !matches!(outcome, Ok(Err(ExecutionError::UndeclaredReference(_))))
+}
+
+fn from_json(value: &Value) -> cel::Value {
+    match value {
+        Value::Null => cel::Value::Null,
+        Value::Bool(truth) => cel::Value::Bool(*truth),
+        Value::Number(number) => {
+            number.as_i64().map_or_else(|| cel::Value::Float(number.as_f64().unwrap_or(f64::NAN)), cel::Value::Int)
+        }
+        Value::String(text) => text.as_str().into(),
+        Value::Array(items) => items.iter().map(from_json).collect::<Vec<_>>().into(),
+        Value::Object(members) => {
+            members.iter().map(|(name, value)| (name.clone(), from_json(value))).collect::<HashMap<_, _>>().into()
+        }
+    }
+}
+
+/// `None` if a number has more digits than a double keeps: rounded, it might slip under a limit.
+fn from_exact(value: &Exact) -> Option<cel::Value> {
+    Some(match value {
+        Exact::Number(number) => match number.spelt.parse() {
+            Ok(whole) => cel::Value::Int(whole),
+            Err(_) => cel::Value::Float(number.spelt.parse().ok().filter(|_| number.digits.len() <= 15)?),
+        },
+        Exact::Array(items) => items.iter().map(from_exact).collect::<Option<Vec<_>>>()?.into(),
+        Exact::Object(members) => members
+            .iter()
+            .map(|(name, value)| Some((name.clone(), from_exact(value)?)))
+            .collect::<Option<HashMap<_, _>>>()?
+            .into(),
+        Exact::Other(other) => from_json(other),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn verdict(source: &str, claims: Value, amount: &str) -> String {
+        let transaction = Exact::parse(format!(r#"{{"amount": {amount}}}"#).as_bytes()).unwrap();
+        // 2027-01-15.
+        let facts = Facts {
+            claims,
+            issuer: json!("acme"),
+            request: json!({"method": "POST"}),
+            now: Time::from_secs(1_800_000_000),
+            transaction: Some(&transaction),
+        };
+        Condition::compile(source, true)
+            .unwrap()
+            .check(&facts)
+            .map_or_else(|refusal| refusal.to_string(), |()| "ok".into())
+    }
+
+    const NOT_MET: &str = "the route's condition is not met";
+    const ERROR: &str = "the route's condition could not be evaluated";
+
+    #[test]
+    fn the_documented_recipes_work() {
+        let adult = "[timestamp(claims.birthdate + 'T00:00:00Z')].all(born, \
+            (now.getFullYear() - born.getFullYear()) * 10000 + (now.getMonth() - born.getMonth()) * 100 + now.getDate() - born.getDate() >= 180000)";
+        let born = |date| verdict(adult, json!({"birthdate": date}), "0");
+        assert_eq!(["2009-01-15", "2008-12-31", "2009-01-16", "unknown"].map(born), ["ok", "ok", NOT_MET, ERROR]);
+        let from = |countries| {
+            verdict("claims.nationalities.exists(c, c in ['NO', 'SE'])", json!({"nationalities": countries}), "0")
+        };
+        assert_eq!([json!(["DE", "NO"]), json!(["DE"])].map(from), ["ok", NOT_MET]);
+        let paying = |amount| verdict("transaction.amount > 0 && transaction.amount <= 5000", json!({}), amount);
+        assert_eq!(
+            ["5000", "4999.99", "5000.01", "-1", "5000.0000000000000001", "\"1\""].map(paying),
+            ["ok", "ok", NOT_MET, NOT_MET, ERROR, ERROR]
+        );
+    }
+
+    #[test]
+    fn a_missing_claim_or_anything_but_true_denies() {
+        for source in ["claims.missing != 'x'", "!(claims.missing == 'x')", "'true'", "1 / 0 == 1"] {
+            assert_eq!(verdict(source, json!({}), "0"), ERROR, "{source}");
+        }
+        assert_eq!(
+            verdict(
+                "issuer == 'acme' && request.method.startsWith('P') && type(now) != string && size(claims) == 0",
+                json!({}),
+                "0"
+            ),
+            "ok"
+        );
+    }
+
+    #[test]
+    fn each_fault_is_found_at_load() {
+        for (source, fault) in [
+            ("claims.a ==", "at 1:"),
+            ("claim.a", "`claim` is not a variable"),
+            ("transaction.a", "`transaction` is not a variable"),
+            ("issuer.startswith('a')", "`startswith` is not a function"),
+        ] {
+            let found = Condition::compile(source, false).err().unwrap();
+            assert!(found.contains(fault), "{found}");
+        }
+    }
+}

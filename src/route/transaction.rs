@@ -1,0 +1,250 @@
+//! What a person must sign for a request: the payload that its body comes to.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
+
+use percent_encoding::percent_decode;
+
+use crate::base::{Code, Refusal};
+use crate::jose::{Decimal, Exact, json};
+
+/// It must fit a header for the application, and a wallet's screen.
+const MAX_PAYLOAD_BYTES: usize = 3000;
+
+pub(crate) struct TransactionRule {
+    pub(crate) kind: String,
+    /// The key-binding claim that may hold the payload, if the type is not one of Proof's.
+    pub(crate) claim: Option<String>,
+    /// If there are none, the body is the payload.
+    pub(crate) fields: Vec<Field>,
+    /// Body fields that may pass without being signed.
+    pub(crate) unsigned: Vec<String>,
+    pub(crate) evidence_dir: Option<PathBuf>,
+}
+
+pub(crate) struct Field {
+    /// Its dotted place in the payload.
+    pub(crate) name: String,
+    pub(crate) source: FieldSource,
+}
+
+pub(crate) enum FieldSource {
+    Body { from: String, kind: Option<FieldType>, optional: bool },
+    Constant(Exact),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FieldType {
+    String,
+    Number,
+}
+
+/// Each reads on from "the request's body".
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum BodyError {
+    #[error(transparent)]
+    Json(#[from] json::Error),
+    #[error("is not a form in UTF-8, or has a bare `;`")]
+    Form,
+    #[error("has two fields, or a field and a query parameter, that some servers read as one")]
+    Twins,
+    #[error("lacks the field `{0}`")]
+    Missing(String),
+    #[error("has a `{0}` that is not of its type")]
+    Type(String),
+    #[error("has a field that would not be signed, and that the route does not list: {0:.40}")]
+    Unsigned(String),
+    #[error("comes to more than {MAX_PAYLOAD_BYTES} bytes to sign")]
+    TooLong,
+}
+
+impl TransactionRule {
+    /// `body` is a JSON object or else a form. `query` is the request's.
+    pub(crate) fn payload(&self, body: &[u8], is_json: bool, query: &str) -> Result<Exact, BodyError> {
+        let mut rest = if is_json { Exact::parse(body)? } else { form(body)? };
+        let names = rest.members().ok_or(json::Error::NotAnObject)?.keys().map(String::as_str);
+        // Many frameworks merge the query into the body's fields.
+        let mapped = self.fields.iter().filter_map(|field| match &field.source {
+            FieldSource::Body { from, .. } => Some(from.as_str()),
+            FieldSource::Constant(_) => None,
+        });
+        let taken: HashSet<String> =
+            names.chain(mapped).chain(self.fields.iter().map(|field| field.name.as_str())).map(stem).collect();
+        if has_twins(&rest)
+            || url::form_urlencoded::parse(query.as_bytes()).any(|(name, _)| taken.contains(&stem(&name)))
+        {
+            return Err(BodyError::Twins);
+        }
+
+        let mut payload = Exact::Object(BTreeMap::new());
+        for Field { name, source } in &self.fields {
+            let value = match source {
+                FieldSource::Constant(value) => value.clone(),
+                FieldSource::Body { from, kind, optional } => match remove(&mut rest, from) {
+                    // A form sends a box left blank all the same.
+                    blank if *optional && blank.as_ref().is_none_or(|value| value.text() == Some("")) => continue,
+                    Some(value) => convert(value, *kind).ok_or_else(|| BodyError::Type(from.clone()))?,
+                    None => return Err(BodyError::Missing(from.clone())),
+                },
+            };
+            insert(&mut payload, name, value);
+        }
+        self.unsigned.iter().for_each(|name| drop(remove(&mut rest, name)));
+        if self.fields.is_empty() {
+            payload = rest;
+        } else if let Some(name) = rest.members().and_then(|left| left.keys().next()) {
+            return Err(BodyError::Unsigned(name.escape_default().to_string()));
+        }
+        let in_a_header =
+            payload.to_string().bytes().map(|byte| if byte.is_ascii() && byte != b'%' { 1 } else { 3 }).sum::<usize>();
+        if in_a_header > MAX_PAYLOAD_BYTES { Err(BodyError::TooLong) } else { Ok(payload) }
+    }
+}
+
+fn form(body: &[u8]) -> Result<Exact, BodyError> {
+    let decode = |part: &[u8]| {
+        let spaced: Vec<u8> = part.iter().map(|byte| if *byte == b'+' { b' ' } else { *byte }).collect();
+        String::from_utf8(percent_decode(&spaced).collect())
+            .ok()
+            .filter(|_| !part.contains(&b';'))
+            .ok_or(BodyError::Form)
+    };
+    let mut fields = BTreeMap::new();
+    for pair in body.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()) {
+        let mut parts = pair.splitn(2, |byte| *byte == b'=');
+        let (name, value) = (decode(parts.next().unwrap_or_default())?, decode(parts.next().unwrap_or_default())?);
+        if fields.insert(name, Exact::Other(value.into())).is_some() {
+            return Err(json::Error::RepeatedName.into());
+        }
+    }
+    Ok(Exact::Object(fields))
+}
+
+/// Go reads names in any case, and PHP reads `.` and a space as `_`.
+fn fold(name: &str) -> String {
+    name.trim_start().to_uppercase().to_lowercase().replace(['.', ' '], "_")
+}
+
+/// The field that a name such as `amount[]` writes to.
+fn stem(name: &str) -> String {
+    fold(name.split(['[', '\0']).next().unwrap_or_default())
+}
+
+fn has_twins(value: &Exact) -> bool {
+    match value {
+        Exact::Object(members) => {
+            let folded: HashSet<String> = members.keys().map(|name| fold(name)).collect();
+            let overwrites = |name: &String| stem(name) != fold(name) && folded.contains(&stem(name));
+            folded.len() < members.len() || members.keys().any(overwrites) || members.values().any(has_twins)
+        }
+        Exact::Array(items) => items.iter().any(has_twins),
+        Exact::Number(_) | Exact::Other(_) => false,
+    }
+}
+
+/// Takes out the member of this very name, or else the one that its dots lead to.
+fn remove(object: &mut Exact, name: &str) -> Option<Exact> {
+    let members = object.members()?;
+    members.remove(name).or_else(|| {
+        let (first, rest) = name.split_once('.')?;
+        let removed = remove(members.get_mut(first)?, rest)?;
+        if members.get_mut(first)?.members()?.is_empty() {
+            members.remove(first);
+        }
+        Some(removed)
+    })
+}
+
+/// The configuration has no field inside another, so each parent is an object.
+fn insert(object: &mut Exact, name: &str, value: Exact) {
+    let Some(members) = object.members() else { return };
+    match name.split_once('.') {
+        Some((first, rest)) => {
+            insert(members.entry(first.to_owned()).or_insert(Exact::Object(BTreeMap::new())), rest, value)
+        }
+        None => drop(members.insert(name.to_owned(), value)),
+    }
+}
+
+fn convert(value: Exact, kind: Option<FieldType>) -> Option<Exact> {
+    match (kind, value) {
+        (None, value) | (Some(FieldType::Number), value @ Exact::Number(_)) => Some(value),
+        // To PHP's and Ruby's integer casts, "1e3" is not a thousand.
+        (Some(FieldType::Number), value) => {
+            Decimal::parse(value.text().filter(|text| !text.contains(['e', 'E']))?).map(Exact::Number)
+        }
+        (Some(FieldType::String), value) => value.text().is_some().then_some(value),
+    }
+}
+
+impl From<BodyError> for Refusal {
+    fn from(error: BodyError) -> Self {
+        let code = if error == BodyError::TooLong { Code::TooLarge } else { Code::RequestMalformed };
+        Self::new(code, format_args!("the request's body {error}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn payload(mapped: bool, body: &str, query: &str) -> Result<String, BodyError> {
+        let field = |name: &str, from: &str, kind, optional| Field {
+            name: name.into(),
+            source: FieldSource::Body { from: from.into(), kind, optional },
+        };
+        let fields = [
+            field("recipient.account", "to.account", Some(FieldType::String), false),
+            field("amount", "amount", Some(FieldType::Number), false),
+            field("memo", "memo", None, true),
+            Field { name: "currency".into(), source: FieldSource::Constant(Exact::Other("USD".into())) },
+        ];
+        let fields = fields.into_iter().filter(|_| mapped).collect();
+        let rule = TransactionRule {
+            kind: String::new(),
+            claim: None,
+            fields,
+            unsigned: vec!["csrf".into()],
+            evidence_dir: None,
+        };
+        rule.payload(body.as_bytes(), body.starts_with(['{', '[']), query).map(|payload| payload.to_string())
+    }
+
+    #[test]
+    fn a_form_and_json_come_to_the_same_payload() {
+        for body in ["to.account=007&amount=10.50&memo=&csrf=x", r#"{"to": {"account": "007"}, "amount": 10.50}"#] {
+            assert_eq!(
+                payload(true, body, "page=1").unwrap(),
+                r#"{"amount":10.50,"currency":"USD","recipient":{"account":"007"}}"#
+            );
+        }
+        assert_eq!(payload(false, r#"{"a": [1.0], "csrf": "x"}"#, "").unwrap(), r#"{"a":[1.0]}"#);
+    }
+
+    #[test]
+    fn each_body_that_could_mean_more_than_its_payload_is_named() {
+        for (body, error) in [
+            ("to.account=1&amount=1&amount=2", json::Error::RepeatedName.into()),
+            (r#"{"to": {"account": "1", "account": "2"}, "amount": 1}"#, json::Error::RepeatedName.into()),
+            ("[]", json::Error::NotAnObject.into()),
+            ("to.account=1&amount=1&csrf=x;amount=2", BodyError::Form),
+            ("to.account=%ff&amount=1", BodyError::Form),
+            ("amount=1", BodyError::Missing("to.account".into())),
+            ("to.account=1&amount=1,000", BodyError::Type("amount".into())),
+            ("to.account=1&amount=5e-3", BodyError::Type("amount".into())),
+            (r#"{"to": {"account": 1}, "amount": 1}"#, BodyError::Type("to.account".into())),
+            ("to.account=1&amount=1&currency=EUR", BodyError::Unsigned("currency".into())),
+            (r#"{"to": {"account": "1", "bank": "2"}, "amount": 1}"#, BodyError::Unsigned("to".into())),
+            (&format!("to.account=1&amount=1&memo={}", "m".repeat(3000)), BodyError::TooLong),
+        ] {
+            assert_eq!(payload(true, body, ""), Err(error), "{body}");
+        }
+        for (body, query) in
+            [(r#"{"a": {"sum": 1, "ſUM": 2}}"#, ""), ("a.b=1&a_b=2", ""), ("a=1&a[]=2", ""), ("amount=1", "Amount[]=2")]
+        {
+            assert_eq!(payload(false, body, query), Err(BodyError::Twins), "{body}");
+        }
+        assert_eq!(payload(true, "to.account=1&amount=1", "memo=x"), Err(BodyError::Twins));
+    }
+}

@@ -1,0 +1,66 @@
+//! Presentations and spent nonces by the thousand, for benchmarks and soak tests.
+
+use std::error::Error;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use serde_json::{Value, json};
+
+use crate::base::{Clock, Time};
+use crate::jose::{Algorithm, SigningKey, base64url, random};
+use crate::store::{Settings, Spend, Store};
+use crate::telemetry::Metrics;
+use crate::wallet::{Draft, Shape, TestIssuer, merge};
+
+/// The test issuer that `vpgate wallet init` made.
+pub fn open_issuer(dir: &Path) -> Result<TestIssuer, Box<dyn Error>> {
+    Ok(TestIssuer::open(dir)?)
+}
+
+/// One credential, with a holder of its own, that can be presented again and again.
+pub struct Held {
+    draft: Draft,
+    issued: String,
+    shape: Shape,
+}
+
+impl Held {
+    /// It discloses three of every eight claims. `padding` lengthens its header, as real certificates do.
+    pub fn new(issuer: &TestIssuer, claims: Value, shape: Shape, padding: usize) -> Result<Self, Box<dyn Error>> {
+        let total = claims.as_object().map_or(0, |claims| claims.len().saturating_mul(8) / 3);
+        let mut draft = issuer.present("", "").claims(claims).shape(shape).draft()?;
+        let holder = SigningKey::generate(Algorithm::Es256)?;
+        merge(&mut draft.payload, json!({"cnf": {"jwk": holder.public().to_jwk()}}));
+        merge(&mut draft.header, json!({"padding": (padding > 0).then(|| "x".repeat(padding))}));
+        draft.holder_key = Some(Arc::new(holder));
+        let digests = draft.payload.get_mut("_sd").and_then(Value::as_array_mut).ok_or("no digests")?;
+        while digests.len() < total {
+            digests.push(base64url::encode(random::<32>()?).into());
+        }
+        Ok(Self { issued: draft.issue()?, draft, shape })
+    }
+
+    /// Gives a `vp_token`.
+    pub fn present(&mut self, nonce: &str, audience: &str, now: SystemTime) -> Result<String, Box<dyn Error>> {
+        self.draft.key_binding = json!({"nonce": nonce, "aud": audience, "iat": Time::from(now).secs()});
+        Ok(self.shape.wrap(self.draft.bind(self.issued.clone())?))
+    }
+}
+
+/// Spends `count` nonces in a memory store, and calls `measure` when it is empty and after each thousand.
+pub async fn fill_store(count: usize, mut measure: impl FnMut(usize)) -> Result<(), Box<dyn Error>> {
+    let (clock, life) = (Clock::system(), Duration::from_hours(1));
+    let settings = Settings::Memory { capacity: count };
+    let store = Store::open(&settings, Arc::default(), clock.clone(), Arc::new(Metrics::new()?)).await?;
+    let (epoch, now) = (store.epoch(""), clock.now());
+    for spent in 0..count {
+        if spent % 1000 == 0 {
+            measure(spent);
+        }
+        let nonce = &spent.to_string();
+        store.spend(&Spend { nonce, epoch, presented_at: now, max_age: life, keep_until: now.plus(life) }).await?;
+    }
+    measure(count);
+    Ok(())
+}

@@ -1,0 +1,177 @@
+//! Lists that are fetched once for all who wait, kept fresh in the background, and held to a budget.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, PoisonError, RwLock, Weak};
+use std::time::Duration;
+
+use futures_util::future::BoxFuture;
+use tokio::sync::{Notify, watch};
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+use crate::base::{Clock, Time};
+
+const BUDGET_BYTES: usize = 64 << 20;
+/// Each has a task and a timer.
+const MAX_LISTS: usize = 1024;
+/// How long a request waits for a list that is not at hand.
+const MAX_WAIT: Duration = Duration::from_secs(3);
+/// After a failure, requests are refused at once for this long, so that they cannot flood the server.
+const RETRY: Duration = Duration::from_secs(1);
+/// A list that no credential has pointed to for this long is dropped.
+const IDLE_SECONDS: u64 = 3600;
+
+pub(super) struct Fetched<T> {
+    pub(super) value: T,
+    pub(super) bytes: usize,
+    /// It is never used after this.
+    pub(super) good_until: Time,
+    pub(super) refresh_in: Duration,
+}
+
+pub(super) type Held<T> = Option<Arc<Fetched<T>>>;
+
+/// Fetches a list, given the one held so far. The error is a sentence for the operator.
+pub(super) type Fetch<T> = Box<dyn Fn(Held<T>) -> BoxFuture<'static, Result<Fetched<T>, String>> + Send + Sync>;
+
+pub(super) struct Cache<T> {
+    lists: Arc<Lists<T>>,
+    clock: Clock,
+}
+
+/// By the issuer's name and the URL together: one issuer's word is nothing to another's credentials.
+type Key = (String, String);
+type Lists<T> = RwLock<HashMap<Key, (Arc<List<T>>, JoinSet<()>)>>;
+
+struct List<T> {
+    state: watch::Sender<State<T>>,
+    wanted: Notify,
+    used_at: AtomicU64,
+}
+
+struct State<T> {
+    held: Held<T>,
+    /// Why the last fetch failed, until the next may begin.
+    failure: Option<String>,
+}
+
+impl<T: Send + Sync + 'static> Cache<T> {
+    pub(super) fn new(clock: Clock) -> Self {
+        Self { lists: Arc::default(), clock }
+    }
+
+    pub(super) async fn get(&self, key: Key, fetch: impl FnOnce() -> Fetch<T>) -> Result<Arc<Fetched<T>>, String> {
+        let known = self.lists.read().unwrap_or_else(PoisonError::into_inner).get(&key).map(|(list, _)| list.clone());
+        let list = known.unwrap_or_else(|| self.watch(key, fetch()));
+        list.used_at.store(self.clock.now().secs(), Relaxed);
+        let settled = |state: &State<T>| {
+            let fresh = state.held.clone().filter(|held| self.clock.now() < held.good_until);
+            fresh.map(Ok).or_else(|| state.failure.clone().map(Err))
+        };
+        let at_hand = settled(&list.state.borrow());
+        if let Some(result) = at_hand {
+            return result;
+        }
+        list.wanted.notify_one();
+        let mut states = list.state.subscribe();
+        let waited = timeout(MAX_WAIT, states.wait_for(|state| settled(state).is_some())).await;
+        waited.ok().and_then(|state| settled(&*state.ok()?)).unwrap_or_else(|| Err("no answer in time".to_owned()))
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.lists.read().unwrap_or_else(PoisonError::into_inner).values().map(|(list, _)| list.bytes()).sum()
+    }
+
+    fn watch(&self, key: Key, fetch: Fetch<T>) -> Arc<List<T>> {
+        let mut lists = self.lists.write().unwrap_or_else(PoisonError::into_inner);
+        let (list, _) = lists.entry(key).or_insert_with(|| {
+            let state = watch::Sender::new(State { held: None, failure: None });
+            let list =
+                Arc::new(List { state, wanted: Notify::new(), used_at: AtomicU64::new(self.clock.now().secs()) });
+            let mut task = JoinSet::new();
+            task.spawn(list.clone().keep_fresh(fetch, Arc::downgrade(&self.lists), self.clock.clone()));
+            (list, task)
+        });
+        list.clone()
+    }
+}
+
+impl<T> List<T> {
+    async fn keep_fresh(self: Arc<Self>, fetch: Fetch<T>, lists: Weak<Lists<T>>, clock: Clock) {
+        let mut pause_after_failure = RETRY;
+        loop {
+            let held = self.state.borrow().held.clone();
+            let pause = match fetch(held).await {
+                Ok(fetched) => {
+                    pause_after_failure = RETRY;
+                    let pause = fetched.refresh_in;
+                    self.state.send_replace(State { held: Some(Arc::new(fetched)), failure: None });
+                    pause
+                }
+                Err(failure) => {
+                    self.state.send_modify(|state| state.failure = Some(failure));
+                    sleep(RETRY).await;
+                    self.state.send_modify(|state| state.failure = None);
+                    let pause = pause_after_failure.saturating_sub(RETRY);
+                    pause_after_failure = pause_after_failure.saturating_mul(2).min(Duration::from_mins(1));
+                    pause
+                }
+            };
+            // Those who asked during the fetch have their answer.
+            let _ = futures_util::FutureExt::now_or_never(self.wanted.notified());
+            lists.upgrade().into_iter().for_each(|lists| trim(&lists, clock.now()));
+            let _ = timeout(pause, self.wanted.notified()).await;
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.state.borrow().held.as_ref().map_or(0, |held| held.bytes)
+    }
+}
+
+/// Drops the idle lists, and then the least recently used until the rest fit. That ends their tasks.
+fn trim<T>(lists: &Lists<T>, now: Time) {
+    let mut lists = lists.write().unwrap_or_else(PoisonError::into_inner);
+    lists.retain(|_, (list, _)| now.secs().saturating_sub(list.used_at.load(Relaxed)) < IDLE_SECONDS);
+    while lists.len() > MAX_LISTS || lists.values().map(|(list, _)| list.bytes()).sum::<usize>() > BUDGET_BYTES {
+        let Some(oldest) =
+            lists.iter().min_by_key(|(_, (list, _))| list.used_at.load(Relaxed)).map(|(key, _)| key.clone())
+        else {
+            break;
+        };
+        lists.remove(&oldest);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn lists_are_dropped_when_over_the_budget_or_idle() {
+        let started = tokio::time::Instant::now();
+        let cache = Cache::new(Clock::new(move || Time::default().plus(started.elapsed())));
+        let fetch = || -> Fetch<()> {
+            Box::new(|_| {
+                Box::pin(async {
+                    Ok(Fetched {
+                        value: (),
+                        bytes: 30 << 20,
+                        good_until: Time::MAX,
+                        refresh_in: Duration::from_mins(5),
+                    })
+                })
+            })
+        };
+        for url in ["a", "b", "a", "c"] {
+            cache.get((String::new(), url.into()), fetch).await.ok().unwrap();
+            sleep(Duration::from_secs(2)).await;
+        }
+        let mut kept: Vec<String> = cache.lists.read().unwrap().keys().map(|(_, url)| url.clone()).collect();
+        kept.sort();
+        assert_eq!((kept, cache.bytes()), (vec!["a".to_owned(), "c".to_owned()], 60 << 20));
+        sleep(Duration::from_hours(2)).await;
+        assert_eq!(cache.bytes(), 0);
+    }
+}

@@ -1,0 +1,192 @@
+//! Whether a credential or a certificate has been withdrawn. Not knowing is never an admission.
+
+mod cache;
+pub(crate) mod status_list;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde_json::Value;
+use tokio::sync::Semaphore;
+use tokio::task::spawn_blocking;
+use url::Url;
+use webpki::{CertRevocationList, OwnedCertRevocationList};
+
+use self::cache::{Cache, Fetch, Fetched, Held};
+use self::status_list::{MAX_BYTES, MEDIA_TYPE, Token};
+use super::{Issuer, Signer};
+use crate::base::{Clock, Code, Refusal};
+use crate::fetch::{Document, Fetcher};
+use crate::telemetry::Metrics;
+
+/// Each may hold 16 MiB and what that inflates to.
+static FETCHES: Semaphore = Semaphore::const_new(4);
+/// However long a list says that it may be kept.
+const LONGEST: Duration = Duration::from_hours(24);
+
+pub(crate) struct Revocations {
+    lists: Cache<Token>,
+    crls: Cache<CertRevocationList<'static>>,
+    source: Source,
+}
+
+#[derive(Clone)]
+struct Source {
+    clock: Clock,
+    metrics: Arc<Metrics>,
+    leeway: Duration,
+}
+
+impl Revocations {
+    pub(crate) fn new(clock: Clock, metrics: Arc<Metrics>, leeway: Duration) -> Self {
+        Self {
+            lists: Cache::new(clock.clone()),
+            crls: Cache::new(clock.clone()),
+            source: Source { clock, metrics, leeway },
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.lists.bytes().saturating_add(self.crls.bytes())
+    }
+
+    /// For a credential that has passed every other check: only then may it make us fetch.
+    pub(crate) async fn check(
+        &self,
+        issuer: &Arc<Issuer>,
+        signer: &Signer,
+        status: Option<&Value>,
+    ) -> Result<(), Refusal> {
+        if let (Some(trust), Some(chain)) = (issuer.x509.as_ref().filter(|trust| trust.checks_crls()), &signer.chain) {
+            let mut fetched = Vec::new();
+            for url in chain.certificates.iter().filter_map(|certificate| certificate.crl.as_ref()) {
+                // A file may cover this certificate, and if none does, that is the refusal.
+                fetched.extend(
+                    self.crls
+                        .get((issuer.name.clone(), url.clone()), || self.source.fetcher(issuer, url, Source::crl))
+                        .await,
+                );
+            }
+            trust.check_crls(chain, fetched.iter().map(|crl| &crl.value), self.source.clock.now())?;
+        }
+        match status {
+            Some(status) if !issuer.ignore_status => self.check_status(issuer, status).await,
+            _ => Ok(()),
+        }
+    }
+
+    async fn check_status(&self, issuer: &Arc<Issuer>, status: &Value) -> Result<(), Refusal> {
+        let unknown = |reason| Refusal::new(Code::StatusUnavailable, reason);
+        let index =
+            status.pointer("/status_list/idx").and_then(Value::as_u64).and_then(|index| usize::try_from(index).ok());
+        let uri = status.pointer("/status_list/uri").and_then(Value::as_str);
+        let (index, uri) = index
+            .zip(uri)
+            .ok_or_else(|| unknown("the credential's `status` is not a reference to a Token Status List"))?;
+        let token = self
+            .lists
+            .get((issuer.name.clone(), uri.to_owned()), || self.source.fetcher(issuer, uri, Source::status_list))
+            .await;
+        let token = token.map_err(|cause| {
+            unknown("the credential's status list cannot be had or verified").expected("a status list", cause)
+        })?;
+        match token.value.list.status(index) {
+            Some(0) => Ok(()),
+            Some(2) => Err(Refusal::new(Code::CredentialSuspended, "the issuer has suspended the credential")),
+            Some(1) => Err(Refusal::new(Code::CredentialRevoked, "the issuer has revoked the credential")),
+            Some(other) => {
+                Err(Refusal::new(Code::CredentialRevoked, "the credential's status is not `valid`").expected(0, other))
+            }
+            None => Err(unknown("the credential's index is past the end of its status list")),
+        }
+    }
+}
+
+impl Source {
+    /// Counts and logs each try of `fetch`.
+    fn fetcher<T, F>(
+        &self,
+        issuer: &Arc<Issuer>,
+        url: &str,
+        fetch: fn(Self, Arc<Issuer>, String, Held<T>) -> F,
+    ) -> Fetch<T>
+    where
+        T: Send + Sync + 'static,
+        F: Future<Output = Result<Fetched<T>, String>> + Send + 'static,
+    {
+        let (source, issuer, url) = (self.clone(), issuer.clone(), url.to_owned());
+        Box::new(move |held| {
+            let (source, issuer, url) = (source.clone(), issuer.clone(), url.clone());
+            Box::pin(async move {
+                let result = fetch(source.clone(), issuer.clone(), url, held).await;
+                source.metrics.revocation_list_fetched(&issuer.name, result.is_ok());
+                result
+                    .inspect_err(|error| tracing::warn!(issuer = issuer.name, error, "cannot fetch a revocation list"))
+            })
+        })
+    }
+
+    async fn status_list(self, issuer: Arc<Issuer>, uri: String, held: Held<Token>) -> Result<Fetched<Token>, String> {
+        // Its `ttl` runs from the question: the answer may be that old.
+        let asked = self.clock.now();
+        let document = Arc::new(download(issuer.fetcher.clone(), &uri, MEDIA_TYPE).await?);
+        if document.media_type != MEDIA_TYPE {
+            return Err(format!("the status list is not served as {MEDIA_TYPE}"));
+        }
+        let verify = async || {
+            let (document, issuer, uri, now) = (document.clone(), issuer.clone(), uri.clone(), self.clock.now());
+            let verify = move || {
+                Token::verify(
+                    &document.body,
+                    &uri,
+                    issuer.status_signer.as_deref().unwrap_or(&issuer),
+                    now,
+                    self.leeway,
+                )
+            };
+            let _permit = FETCHES.acquire().await;
+            spawn_blocking(verify).await.map_err(|error| error.to_string())
+        };
+        let mut verdict = verify().await?;
+        if let (Err(status_list::Error::Signer(error)), Some(keys)) = (&verdict, issuer.remote_keys())
+            && error.wants_fresh_keys()
+        {
+            keys.refresh().await;
+            verdict = verify().await?;
+        }
+        let token = verdict.map_err(|error| error.to_string())?;
+        // An old copy, from a cache on the way, would undo a revocation.
+        if held.is_some_and(|held| held.value.iat > token.iat) {
+            return Err("the status list is older than the one held".to_owned());
+        }
+        let good_until = asked
+            .plus(token.ttl.unwrap_or(issuer.refresh).min(LONGEST))
+            .min(token.exp.unwrap_or(crate::base::Time::MAX));
+        let refresh_in = good_until.since(asked).min(issuer.refresh).mul_f64(0.5).max(Duration::from_millis(250));
+        Ok(Fetched { bytes: token.list.bytes.len(), value: token, good_until, refresh_in })
+    }
+
+    /// Its signature and `nextUpdate` are checked each time that it is used, with the chain.
+    async fn crl(
+        self,
+        issuer: Arc<Issuer>,
+        url: String,
+        _: Held<CertRevocationList<'static>>,
+    ) -> Result<Fetched<CertRevocationList<'static>>, String> {
+        let fetcher = issuer.fetcher.clone().map(|fetcher| Fetcher { plain_http: true, ..fetcher });
+        let der = download(fetcher, &url, "application/pkix-crl").await?.body;
+        let crl =
+            OwnedCertRevocationList::from_der(&der).map_err(|error| format!("the CRL cannot be read: {error}"))?;
+        Ok(Fetched {
+            value: crl.into(),
+            bytes: der.len().saturating_mul(4),
+            good_until: self.clock.now().plus(LONGEST),
+            refresh_in: issuer.refresh,
+        })
+    }
+}
+
+async fn download(fetcher: Option<Fetcher>, url: &str, accept: &str) -> Result<Document, String> {
+    let (fetcher, url) = fetcher.zip(Url::parse(url).ok()).ok_or("its address is not a URL")?;
+    fetcher.get(&url, accept, MAX_BYTES).await.map_err(|error| error.to_string())
+}

@@ -1,0 +1,180 @@
+//! Token Status Lists (draft-ietf-oauth-status-list-20). Pure.
+
+use std::io::Read;
+use std::time::Duration;
+
+use flate2::read::{GzDecoder, ZlibDecoder};
+use serde_json::Value;
+
+use crate::base::Time;
+use crate::jose::{Jws, base64url};
+use crate::trust::{self, Issuer};
+
+/// 134 million entries of one bit. The same limit holds for the token that brings them.
+pub(super) const MAX_BYTES: usize = 16 << 20;
+pub(super) const MEDIA_TYPE: &str = "application/statuslist+jwt";
+
+pub(crate) struct StatusList {
+    bits: usize,
+    pub(super) bytes: Vec<u8>,
+}
+
+/// A verified Status List Token.
+pub(crate) struct Token {
+    pub(crate) list: StatusList,
+    pub(super) iat: Time,
+    pub(crate) exp: Option<Time>,
+    pub(crate) ttl: Option<Duration>,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("the status list's token {0}")]
+    Token(String),
+    #[error("the status list is not its issuer's: {0}")]
+    Signer(trust::Error),
+    #[error("the status list has no valid `{0}`")]
+    Member(&'static str),
+    #[error("the status list has expired, or is dated in the future")]
+    Dates,
+    #[error("the status list inflates past the limit of 16 MiB")]
+    TooLarge,
+}
+
+impl Token {
+    /// §5.1 and §8.3. `signer` is the credential's issuer, or whoever it names for its lists.
+    pub(crate) fn verify(body: &[u8], uri: &str, signer: &Issuer, now: Time, leeway: Duration) -> Result<Self, Error> {
+        let unzipped = body.starts_with(&[0x1f, 0x8b]).then(|| inflate(GzDecoder::new(body))).transpose()?;
+        let text = String::from_utf8_lossy(unzipped.as_deref().unwrap_or(body));
+        let jwt = Jws::parse(text.trim()).map_err(|error| Error::Token(error.to_string()))?;
+        if !jwt.has_type("statuslist+jwt") {
+            return Err(Error::Member("typ"));
+        }
+        let (signed, _) = signer.authenticate(&jwt, now).map_err(Error::Signer)?;
+        let claims = jwt.into_payload(signed);
+        if claims.get("sub").and_then(Value::as_str) != Some(uri) {
+            return Err(Error::Member("sub"));
+        }
+        let seconds = |name| {
+            claims
+                .get(name)
+                .map(|value| {
+                    value
+                        .as_f64()
+                        .filter(|seconds| *seconds > 0.0)
+                        .map(Time::from_numeric_date)
+                        .ok_or(Error::Member(name))
+                })
+                .transpose()
+        };
+        let (iat, exp) = (seconds("iat")?.ok_or(Error::Member("iat"))?, seconds("exp")?);
+        if iat.max(seconds("nbf")?.unwrap_or_default()) > now.plus(leeway) || exp.is_some_and(|exp| exp <= now) {
+            return Err(Error::Dates);
+        }
+        let ttl = seconds("ttl")?.map(|ttl| ttl.since(Time::default()));
+        Ok(Self { list: StatusList::parse(claims.get("status_list").unwrap_or_default())?, iat, exp, ttl })
+    }
+}
+
+impl StatusList {
+    /// §4.2.
+    pub(crate) fn parse(list: &Value) -> Result<Self, Error> {
+        let bits = [1, 2, 4, 8]
+            .into_iter()
+            .find(|bits| list.get("bits").is_some_and(|given| given == bits))
+            .ok_or(Error::Member("bits"))?;
+        let zipped = list
+            .get("lst")
+            .and_then(Value::as_str)
+            .and_then(|text| base64url::decode(text).ok())
+            .ok_or(Error::Member("lst"))?;
+        Ok(Self { bits, bytes: inflate(ZlibDecoder::new(zipped.as_slice()))? })
+    }
+
+    /// §4.1: entries fill each byte from its least significant bit. `None` past the end.
+    pub(crate) fn status(&self, index: usize) -> Option<u8> {
+        let bit = index.checked_mul(self.bits)?;
+        Some((self.bytes.get(bit / 8)? >> (bit % 8)) & (u8::MAX >> 8_usize.saturating_sub(self.bits)))
+    }
+}
+
+fn inflate(mut stream: impl Read) -> Result<Vec<u8>, Error> {
+    let (mut bytes, mut block) = (Vec::new(), [0; 1 << 14]);
+    loop {
+        let read = stream.read(&mut block).map_err(|_| Error::Member("lst"))?;
+        match block.get(..read).unwrap_or_default() {
+            [] => break,
+            more if bytes.len().saturating_add(more.len()) > MAX_BYTES => return Err(Error::TooLarge),
+            more => bytes.extend_from_slice(more),
+        }
+    }
+    bytes.shrink_to_fit();
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use flate2::Compression;
+    use flate2::read::{GzEncoder, ZlibEncoder};
+    use serde_json::json;
+
+    use super::*;
+    use crate::jose::{Algorithm, SigningKey};
+
+    fn zipped(mut stream: impl Read) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        stream.read_to_end(&mut bytes).unwrap();
+        bytes
+    }
+
+    fn verify(change: impl FnOnce(&mut Value, &mut Value), wrap: fn(String) -> Vec<u8>) -> Result<Token, Error> {
+        let key = SigningKey::generate(Algorithm::Es256).unwrap();
+        let issuer = Issuer::with_jwks("iss", &[], &json!({"keys": [key.published()]}).to_string()).unwrap();
+        let lst = base64url::encode(zipped(ZlibEncoder::new(&[0b1110_0100][..], Compression::fast())));
+        let (mut header, mut claims) = (
+            json!({"alg": "ES256", "typ": "statuslist+jwt"}),
+            json!({"sub": "uri", "iat": 900, "status_list": {"bits": 2, "lst": lst}}),
+        );
+        change(&mut header, &mut claims);
+        Token::verify(&wrap(key.sign(&header, &claims).unwrap()), "uri", &issuer, Time::from_secs(1000), Duration::ZERO)
+    }
+
+    #[test]
+    fn entries_are_read_from_the_low_bits_up_even_if_the_token_came_gzipped() {
+        let token = verify(|_, _| (), |token| zipped(GzEncoder::new(token.as_bytes(), Compression::fast()))).unwrap();
+        assert_eq!(
+            [0, 1, 2, 3, 4, usize::MAX].map(|index| token.list.status(index)),
+            [Some(0), Some(1), Some(2), Some(3), None, None]
+        );
+    }
+
+    #[test]
+    fn each_fault_is_named() {
+        let bomb = base64url::encode(zipped(ZlibEncoder::new(
+            std::io::repeat(0).take(MAX_BYTES as u64 + 1),
+            Compression::fast(),
+        )));
+        let whole = zipped(ZlibEncoder::new(&[1; 9999][..], Compression::none()));
+        for (name, value, error) in [
+            ("sub", json!("other"), Error::Member("sub")),
+            ("iat", json!(null), Error::Member("iat")),
+            ("iat", json!(1001), Error::Dates),
+            ("exp", json!(1000), Error::Dates),
+            ("ttl", json!(0), Error::Member("ttl")),
+            ("status_list", json!({"bits": 3, "lst": ""}), Error::Member("bits")),
+            ("status_list", json!({"bits": 1, "lst": "AAAA"}), Error::Member("lst")),
+            ("status_list", json!({"bits": 1, "lst": base64url::encode(&whole[..5000])}), Error::Member("lst")),
+            ("status_list", json!({"bits": 1, "lst": bomb}), Error::TooLarge),
+        ] {
+            assert_eq!(verify(|_, claims| claims[name] = value, String::into_bytes).err(), Some(error), "{name}");
+        }
+        assert_eq!(
+            verify(|header, _| header["typ"] = "JWT".into(), String::into_bytes).err(),
+            Some(Error::Member("typ"))
+        );
+        let forged = |token: String| {
+            format!("{}.{}", token.rsplit_once('.').unwrap().0, base64url::encode([1; 64])).into_bytes()
+        };
+        assert_eq!(verify(|_, _| (), forged).err(), Some(Error::Signer(trust::Error::NoKeyVerifies)));
+    }
+}
