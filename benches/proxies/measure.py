@@ -1,0 +1,107 @@
+"""Loads one case, and keeps its figures."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+from cases import Case, Gateway, WithRedis
+from stage import BENCH_TOOL, LOAD_CORE, Void, find, pinned, run
+
+CONNECTIONS = 32
+PACE = 1000
+WARM_UP_REQUESTS = 3000
+FILL_NONCES = 1_000_000
+
+
+@dataclass
+class Sample:
+    requests: int
+    rate: float
+    cpu_us: float
+    redis_cpu_us: float | None
+
+
+@dataclass
+class Result:
+    label: str
+    idle_rss: int
+    peak_rss: int = 0
+    token_bytes: int = 0
+    p50_us: float = 0
+    p99_us: float = 0
+    nonces_in_memory: int = 0
+    redis_bytes_per_record: float | None = None
+    rounds: list[Sample] = field(default_factory=list)
+
+
+class Meter:
+    def __init__(self, case: Case) -> None:
+        """Warms up a case that has just started, which also shows how many tokens a round will need."""
+        self.case = case
+        self.result = Result(case.label, idle_rss=case.server.memory("VmRSS"))
+        self.redis_before = case.usage() if isinstance(case, WithRedis) else (0, 0)
+        self.least_cpu_us = self.saturate(1, WARM_UP_REQUESTS, may_run_out=True).cpu_us
+
+    def round(self, seconds: int) -> Sample:
+        # One core bounds the rate, whatever else held the last run back. The margin is for noise,
+        # and for a warm-up that was slow. wrk overruns by up to 0.1 s.
+        margin = 1.5 if self.result.rounds else 2.5
+        sample = self.saturate(seconds, int(margin * (seconds + 0.1) * 1e6 / self.least_cpu_us))
+        self.least_cpu_us = min(self.least_cpu_us, sample.cpu_us)
+        self.result.rounds.append(sample)
+        return sample
+
+    def finish(self, seconds: int) -> None:
+        """Measures the latency at a fixed rate, and then the memory."""
+        case, result = self.case, self.result
+        with self.requests(PACE * seconds + CONNECTIONS) as path:
+            command = pinned(LOAD_CORE, BENCH_TOOL, "pace", f"127.0.0.1:{case.server.port}", path, PACE, seconds)
+            latency = json.loads(run(*command))
+        result.p50_us, result.p99_us = latency["p50_us"], latency["p99_us"]
+        result.peak_rss = case.server.memory("VmHWM")
+        if isinstance(case, Gateway):
+            result.nonces_in_memory = int(case.metric("vpgate_store_records"))
+        if isinstance(case, WithRedis):
+            size, keys = (after - before for after, before in zip(case.usage(), self.redis_before, strict=True))
+            result.redis_bytes_per_record = size / keys
+
+    @contextmanager
+    def requests(self, count: int) -> Iterator[str]:
+        """The name of a file with a header for each request."""
+        with NamedTemporaryFile("w") as file:
+            headers = self.case.headers(count)
+            self.result.token_bytes = len(headers[0].split()[-1].rpartition("=")[2])
+            file.writelines(f"{header}\n" for header in headers)
+            file.flush()
+            yield file.name
+
+    def saturate(self, seconds: int, count: int, may_run_out: bool = False) -> Sample:
+        case = self.case
+        servers = [case.server, case.redis] if case.redis else [case.server]
+        wrk = ("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "-s", Path(__file__).with_name("load.lua"))
+        with self.requests(count) as path:
+            arguments = (f"http://127.0.0.1:{case.server.port}", "--", path, "once" if case.single_use else "cycle")
+            admitted_before = case.admitted() or 0
+            before = [server.cpu_us() for server in servers]
+            output = run(*pinned(LOAD_CORE, *wrk, *arguments))
+            spent = [server.cpu_us() - start for server, start in zip(servers, before, strict=True)]
+
+        answers, duration_us, errors, exhausted, wrong, example = find(r"^RESULT (.*)", output).split(" ", 5)
+        requests = int(answers)
+        if int(wrong):
+            raise Void(f"{wrong} of {requests} answers were not the upstream's 200, such as: {example}")
+        if int(errors) or not requests:
+            raise Void(f"{errors} socket errors or timeouts, and {requests} answers")
+        if exhausted == "true" and not may_run_out:
+            raise Void(f"ran out of its {count} tokens")
+        if (admitted := case.admitted()) is not None and admitted - admitted_before < requests:
+            raise Void(f"its metrics cover only {admitted - admitted_before:.0f} of {requests} requests")
+        rate = requests * 1e6 / int(duration_us)
+        return Sample(requests, rate, spent[0] / requests, spent[1] / requests if case.redis else None)
+
+
+def bytes_per_nonce() -> float:
+    return float(json.loads(run(BENCH_TOOL, "fill", FILL_NONCES))["bytes_per_nonce"])

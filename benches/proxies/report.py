@@ -1,0 +1,106 @@
+"""The tables and the chart."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from statistics import median
+
+from measure import FILL_NONCES, PACE, Result
+
+Results = dict[str, Result]
+MB = 1e6
+
+# A case, the case that it is compared with, and the least ratio of their rates.
+TARGETS = [
+    ("new", "envoy-jwt", 0.9),
+    ("proof", "new", 0.85),
+    ("known", "haproxy-jwt", 1.1),
+    ("session", "public", 0.9),
+    ("session", "oauth2-proxy", 8),
+    ("public", "pingora", 0.9),
+    ("redis", "new", 0.85),
+    ("log", "new", 0.85),
+    ("disclosures", "new", None),  # The cost may grow as the token does.
+    ("scale", "new", 0.95),  # It may not grow at all, apart from noise.
+]
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [columns, ["---", *["---:"] * (len(columns) - 1)], *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def spread(values: list[float], form: str = ",.0f") -> str:
+    return f"{median(values):{form}} ({min(values):{form}}–{max(values):{form}})"
+
+
+def figures(result: Result) -> list[str]:
+    return [
+        result.label,
+        f"{result.token_bytes:,}",
+        spread([sample.cpu_us for sample in result.rounds]),
+        spread([sample.rate for sample in result.rounds]),
+        f"{median(sample.cpu_us * sample.rate / 1e6 for sample in result.rounds):.0%}",
+        f"{result.p50_us:,.0f}",
+        f"{result.p99_us:,.0f}",
+        f"{result.peak_rss / MB:.1f}",
+    ]
+
+
+def verdict(held: bool) -> str:
+    return "held" if held else "**missed**"
+
+
+def targets(results: Results, bytes_per_nonce: float | None) -> Iterator[list[str]]:
+    for name, other, least in TARGETS:
+        if name in results and other in results:
+            ours, theirs = results[name], results[other]
+            least = least or theirs.token_bytes / ours.token_bytes
+            pairs = list(zip(ours.rounds, theirs.rounds, strict=True))
+            by_rate = [a.rate / b.rate for a, b in pairs]
+            by_cpu = median(b.cpu_us / a.cpu_us for a, b in pairs)
+            what = f"{ours.label} / {theirs.label.removeprefix('vpgate, ')}"
+            yield [what, f"≥ {least:.2f}", spread(by_rate, ".2f"), f"{by_cpu:.2f}", verdict(median(by_rate) >= least)]
+    if bytes_per_nonce is not None:
+        new = results["new"]
+        for what, reached, most in (
+            ("MB when idle", new.idle_rss / MB, 20),
+            ("MB under load, less spent nonces", (new.peak_rss - new.nonces_in_memory * bytes_per_nonce) / MB, 40),
+            (f"Bytes for each of {FILL_NONCES:,} spent nonces", bytes_per_nonce, 48),
+        ):
+            yield [what, f"≤ {most}", f"{reached:.1f}", "", verdict(reached <= most)]
+
+
+def markdown(results: Results, bytes_per_nonce: float | None) -> str:
+    columns = ["Case", "Token bytes", "CPU µs a request", "Requests a second", "Core busy", "p50 µs", "p99 µs"]
+    parts = [
+        table([*columns, "Peak RSS MB"], map(figures, results.values())),
+        f"Each figure with a range is the median of the rounds. p50 and p99 are at {PACE:,} requests a second.\n"
+        "Where the proxy's core is not fully busy, something else limited the rate: compare by CPU.",
+    ]
+    if rows := list(targets(results, bytes_per_nonce)):
+        parts.append(table(["Ratio of rates, or memory", "Target", "Reached", "By CPU", "Verdict"], rows))
+    if redis := results.get("redis"):
+        cpu = spread([sample.redis_cpu_us or 0 for sample in redis.rounds])
+        parts.append(f"For each spent nonce, Redis takes {cpu} µs of CPU and {redis.redis_bytes_per_record:.0f} bytes.")
+    return "\n\n".join(parts)
+
+
+def chart(results: Results) -> str:
+    """Bars of CPU per request. It brings its own background, so any page can show it."""
+    bars = sorted((median(sample.cpu_us for sample in result.rounds), result.label) for result in results.values())
+    height = 56 + 26 * len(bars)
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="800" height="{height}" viewBox="0 0 800 {height}"'
+        ' font-family="sans-serif" font-size="13" fill="#1f2328">',
+        f'<rect width="800" height="{height}" rx="6" fill="#fff"/>',
+        '<text x="16" y="28" font-size="15" font-weight="bold">CPU microseconds a request (less is better)</text>',
+    ]
+    for row, (cpu_us, label) in enumerate(bars):
+        top, width = 46 + 26 * row, round(400 * cpu_us / bars[-1][0])
+        colour = "#0969da" if label.startswith("vpgate") else "#8c959f"
+        lines += [
+            f'<text x="330" y="{top + 14}" text-anchor="end">{escape(label)}</text>',
+            f'<rect x="340" y="{top}" width="{width}" height="18" fill="{colour}"/>',
+            f'<text x="{346 + width}" y="{top + 14}">{cpu_us:,.0f}</text>',
+        ]
+    return "\n".join([*lines, "</svg>\n"])

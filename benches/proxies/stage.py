@@ -1,0 +1,124 @@
+"""Pinned processes on free loopback ports, and what /proc says of them."""
+
+import http.client
+import os
+import re
+import signal
+import socket
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+VPGATE = Path(os.environ["VPGATE"]).absolute()
+BENCH_TOOL = Path(os.environ["BENCH_TOOL"]).absolute()
+LOAD_CORE, PROXY_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+
+
+class Void(Exception):
+    """Something happened that makes the figures worthless."""
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def eventually(what: str, condition: Callable[[], bool]) -> None:
+    deadline = time.monotonic() + 60
+    while not condition():
+        if time.monotonic() > deadline:
+            raise Void(f"waited in vain for {what}")
+        time.sleep(0.05)
+
+
+def pinned(core: int, *command: object) -> list[str]:
+    return ["taskset", "-c", str(core), *map(str, command)]
+
+
+def run(*command: object) -> str:
+    """Runs a command to its end, and gives its output, or its standard error if it has no other."""
+    words = list(map(str, command))
+    done = subprocess.run(words, capture_output=True, text=True)
+    if done.returncode:
+        raise Void(f"{' '.join(words)} exited with {done.returncode}\n{done.stderr}")
+    return done.stdout or done.stderr
+
+
+def find(pattern: str, text: str) -> str:
+    """The pattern's first group."""
+    if match := re.search(pattern, text, re.MULTILINE):
+        return match[1]
+    raise Void(f"found no {pattern} in: {text[:1000]}")
+
+
+def request(port: int, target: str = "/", header: str = "Accept: */*", method: str = "GET") -> tuple[int, str]:
+    name, value = header.split(": ", 1)
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+    try:
+        connection.request(method, target, headers={"Host": "localhost", name: value})
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+    finally:
+        connection.close()
+
+
+def tree(pid: int) -> list[int]:
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    return [pid, *(each for path in lists for child in path.read_text().split() for each in tree(int(child)))]
+
+
+@dataclass
+class Server:
+    pid: int
+    port: int
+
+    def cpu_us(self) -> float:
+        """User and system time so far, of the process and its descendants."""
+        stats = (Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in tree(self.pid))
+        return sum(int(ticks) for fields in stats for ticks in fields[11:15]) * 1e6 / os.sysconf("SC_CLK_TCK")
+
+    def memory(self, field: str) -> int:
+        """The bytes of VmRSS or VmHWM, of the process and its descendants."""
+        statuses = (Path(f"/proc/{pid}/status").read_text() for pid in tree(self.pid))
+        return sum(int(find(rf"^{field}:\s+(\d+) kB", status)) for status in statuses) * 1024
+
+
+class Stage:
+    """A folder, and the servers that run in it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.processes: list[subprocess.Popen[bytes]] = []
+
+    def write(self, name: str, text: str) -> Path:
+        path = self.folder / name
+        path.write_text(text)
+        return path
+
+    def start(self, *command: object, port: int, core: int = PROXY_CORE) -> Server:
+        """Starts a server with its output in a file, and waits until it listens on `port`."""
+        log = self.folder / f"{port}.log"
+        with log.open("w") as output:
+            process = subprocess.Popen(pinned(core, *command), stdout=output, stderr=output, cwd=self.folder)
+        self.processes.append(process)
+        eventually(str(command[0]), lambda: process.poll() is not None or listening(port))
+        if process.poll() is not None:
+            raise Void(f"{command[0]} did not start\n{log.read_text()}")
+        return Server(process.pid, port)
+
+    def close(self) -> None:
+        for process in reversed(self.processes):
+            process.send_signal(signal.SIGINT)  # On SIGTERM, Pingora would linger.
+            try:
+                process.wait(5)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
