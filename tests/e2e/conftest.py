@@ -2,6 +2,9 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
+
+from browsers import CHROMIUM
 from harness import Stage
 
 
@@ -15,3 +18,31 @@ def stage():
         stage.close()
         for log in sorted(stage.folder.glob("*.log")):
             print(f"--- {log.name}\n{log.read_text(errors='replace')[-3000:]}")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(**CHROMIUM)
+
+
+@pytest.fixture
+def visitor(browser):
+    """Gives a page in a browser profile of its own. The test fails on a CSP violation or a console error."""
+    contexts, errors, documents = [], [], set()
+
+    def visitor(context=None):
+        context = context or browser.new_context()
+        contexts.append(context)
+        context.on("request", lambda sent: sent.is_navigation_request() and documents.add(sent.url))
+        context.on("console", lambda said: said.type == "error" and errors.append((said.text, said.location["url"])))
+        context.on("weberror", lambda thrown: errors.append((str(thrown.error), "")))
+        context.add_init_script("addEventListener('securitypolicyviolation', e => console.error(e.violatedDirective))")
+        return context.new_page()
+
+    yield visitor
+    for context in contexts:
+        context.close()
+    # Chromium logs the status of a page that is itself a refusal.
+    own_status = "Failed to load resource: the server responded with a status of 4"
+    assert [(text, url) for text, url in errors if not (text.startswith(own_status) and url in documents)] == []

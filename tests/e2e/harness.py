@@ -82,14 +82,19 @@ class Stage:
         path.write_text(text)
         return path
 
-    def start(self, *command, port, env=None):
-        """Starts a server, and waits until it listens on `port`."""
+    def launch(self, *command, env=None):
+        """Starts a process, and gives it and the file that takes its output."""
         log = self.folder / f"{len(self.processes)}-{Path(command[0]).name}.log"
         with log.open("w") as output:
             words = [str(word) for word in command]
             environment = {**os.environ, **(env or {})}
             process = subprocess.Popen(words, stdout=output, stderr=output, cwd=self.folder, env=environment)
         self.processes.append(process)
+        return process, log
+
+    def start(self, *command, port, env=None):
+        """Starts a server, and waits until it listens on `port`."""
+        process, log = self.launch(*command, env=env)
         eventually(f"{command[0]}, which logs to {log}", lambda: process.poll() is not None or listening(port))
         assert process.poll() is None, log.read_text()
         return process

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import yaml
 
-from harness import ROOT, eventually, free_port, request, run
+from harness import ROOT, VPGATE, eventually, free_port, request, run
 
 ALERTS = ROOT / "deploy/prometheus/alerts.yaml"
 ALERT_TESTS = ROOT / "deploy/prometheus/alerts_test.yaml"
@@ -28,14 +28,18 @@ def test_panels_have_ids_and_places_of_their_own():
 
 
 def start_gateway(stage):
-    """Gives its port and its admin port."""
+    """Gives its port, its admin port, and the URL of the issuer's status list."""
 
-    class Keys(http.server.SimpleHTTPRequestHandler):
-        def translate_path(self, _):
-            return str(stage.folder / "issuer/jwks.json")
+    class Issuer(http.server.SimpleHTTPRequestHandler):
+        extensions_map = {".jwt": "application/statuslist+jwt"}
 
-    port, keys, (application, _) = free_port(), stage.serve(Keys), stage.application()
-    return port, stage.gateway(f"""
+        def translate_path(self, path):
+            return str(stage.folder / ("status.jwt" if path == "/status" else "issuer/jwks.json"))
+
+    port, keys, (application, _) = free_port(), stage.serve(Issuer), stage.application()
+    status = f"http://127.0.0.1:{keys}/status"
+    stage.write("status.jwt", run(VPGATE, "wallet", "status", stage.folder / "issuer", "--uri", status).strip())
+    admin = stage.gateway(f"""
 listen: 127.0.0.1:{port}
 upstream: http://127.0.0.1:{application}
 public_url: http://127.0.0.1:{port}
@@ -50,7 +54,22 @@ issuers:
   proof:
     preset: proof
     jwks_url: http://127.0.0.1:{keys}/jwks
+routes:
+  - path: /
+  - path: /wires
+    methods: [POST]
+    transaction:
+      type: urn:example:wire
 """)
+    return port, admin, status
+
+
+def send_wire(stage, port):
+    """Asks for the challenge, and sends the wire again with its signature. Gives the last reply."""
+    headers, body = {"Content-Type": "application/json"}, '{"amount": 40}'
+    challenge = request(port, "/wires", headers, "POST", body).json()
+    token = stage.present(challenge["nonce"], "--transaction", *challenge["transaction_data"])
+    return request(port, "/wires", {**headers, "VP-Token": token}, "POST", body)
 
 
 def sign_in(port, answer):
@@ -92,7 +111,7 @@ def start_prometheus(stage, admin):
 
 
 def test_every_query_finds_data_and_a_healthy_gateway_raises_no_alert(stage):
-    port, admin = start_gateway(stage)
+    port, admin, status = start_gateway(stage)
     ask = start_prometheus(stage, admin)
 
     def has_data(query):
@@ -101,12 +120,13 @@ def test_every_query_finds_data_and_a_healthy_gateway_raises_no_alert(stage):
 
     # A rate counts only what follows the first scrape.
     eventually("the first scrape", lambda: has_data("vpgate_build_info"))
-    token = stage.present(request(port).json()["nonce"])
+    token = stage.present(request(port).json()["nonce"], "--status", status)
     assert [request(port, headers={"VP-Token": token}).status for _ in range(2)] == [200, 401]
     assert sign_in(port, lambda _: {"error": "access_denied"}).json()["code"] == "login_declined"
     finished = sign_in(port, lambda nonce: {"vp_token": stage.present(nonce)})
     assert finished.status == 303, finished.text
     assert request(port, headers=cookie_from(finished)).status == 200
+    assert send_wire(stage, port).status == 200
 
     for panel in PANELS:
         for target in panel["targets"]:

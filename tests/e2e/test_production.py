@@ -9,6 +9,7 @@ from pathlib import Path
 
 import grpc
 import pytest
+
 from harness import ROOT, VPGATE, free_port, request, run
 
 

@@ -1,71 +1,26 @@
 """Sign-in in real Chromium: each response mode and wallet, each way to fail, and each gateway."""
 
-import io
 import json
-import shutil
 import time
 from urllib.parse import urlencode, urlsplit
 
 import pytest
 import yaml
-import zxingcpp
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, utils
-from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import gateways
+from browsers import APP, CHROMIUM, press, scan_qr, stopped
 from harness import CLIENT_ID, ROOT, VPGATE, free_port, run
 from wallets import ADULT, MINOR, Proof, Signer, StandardWallet, compact, encode, fetch, parameters, thumbprint
 
-CHROMIUM = {
-    "executable_path": shutil.which("chromium"),
-    "args": [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--no-pings",
-        "--no-proxy-server",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
-    ],
-}
 ROUTES = [
     {"path": "/", "claims": ["given_name"], "require": {"age_equal_or_over.18": True}},
     {"path": "/us", "require": {"is_national.us": True}},
     {"path": "/favicon.ico", "access": "public"},
 ]
 TARGET = "/shop/wine?year=2019&note=a%20b"
-APP = "openid4vp://"
-
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(**CHROMIUM)
-
-
-@pytest.fixture
-def visitor(browser):
-    """Gives a page in a browser profile of its own. The test fails on a CSP violation or a console error."""
-    contexts, errors, documents = [], [], set()
-
-    def visitor(context=None):
-        context = context or browser.new_context()
-        contexts.append(context)
-        context.on("request", lambda sent: sent.is_navigation_request() and documents.add(sent.url))
-        context.on("console", lambda said: said.type == "error" and errors.append((said.text, said.location["url"])))
-        context.on("weberror", lambda thrown: errors.append((str(thrown.error), "")))
-        context.add_init_script("addEventListener('securitypolicyviolation', e => console.error(e.violatedDirective))")
-        return context.new_page()
-
-    yield visitor
-    for context in contexts:
-        context.close()
-    # Chromium logs the status of a page that is itself a refusal.
-    own_status = "Failed to load resource: the server responded with a status of 4"
-    assert [(text, url) for text, url in errors if not (text.startswith(own_status) and url in documents)] == []
 
 
 def start_site(stage, wallet, client_id=CLIENT_ID, **login):
@@ -75,10 +30,6 @@ def start_site(stage, wallet, client_id=CLIENT_ID, **login):
     settings = {"listen": address, "upstream": f"http://127.0.0.1:{app_port}", "client_id": client_id.format(url=url)}
     stage.gateway(yaml.safe_dump({**settings, "routes": ROUTES, **wallet.settings(url, **login)}))
     return url
-
-
-def press(page, name):
-    page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).click()
 
 
 def begin(page, url):
@@ -101,26 +52,11 @@ def signed_in(page, url):
     assert (headers["x-vp-claim-given-name"], headers["x-vp-claim-age-equal-or-over-18"]) == ("Ada", "true")
 
 
-def stopped(page, title, code):
-    """A failure has its own page, with the request id and a way on, and gives no session."""
-    expect(page.locator("h1")).to_have_text(title)
-    shown, request_id = page.locator("footer code").all_inner_texts()
-    assert shown == code and request_id
-    expect(page.locator("a.button")).to_be_visible()
-    assert "vpgate_session" not in [cookie["name"] for cookie in page.context.cookies()]
-
-
 def sign_out(page):
     """As a form on one of the application's pages would."""
     page.evaluate("""() => document.body.appendChild(
         Object.assign(document.createElement("form"), {method: "post", action: "/_vpgate/logout"})).submit()""")
     expect(page.locator("h1")).to_have_text("You are signed out")
-
-
-def scan_qr(page):
-    """Reads the code from the screen's pixels."""
-    [code] = zxingcpp.read_barcodes(Image.open(io.BytesIO(page.locator("img.qr").screenshot())))
-    return code.text
 
 
 def app_link(page):

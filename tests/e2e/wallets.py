@@ -30,9 +30,12 @@ FORM = "application/x-www-form-urlencoded"
 REQUEST_TYPE = "oauth-authz-req+jwt"
 
 CONSENT = """<!doctype html><html lang="en"><title>Wallet</title><link rel="icon" href="data:,">
-<h1>Share your credential?</h1>
+<h1>Share your credential?</h1>{to_sign}
 <form method="post" action="/answer"><input type="hidden" name="id" value="{id}">
 <button name="choice" value="share">Share</button> <button name="choice" value="decline">Decline</button></form>
+"""
+CLOSE = """<!doctype html><html lang="en"><title>Wallet</title><link rel="icon" href="data:,">
+<h1>You can close this page</h1>
 """
 
 
@@ -184,10 +187,12 @@ class Wallet:
             asked = self.accept(fields)
             return 302, {"Location": f"/consent?id={self.requests.index(asked)}"}, ""
         if (method, path) == ("GET", "/consent"):
-            return 200, page, CONSENT.format(id=html.escape(fields["id"]))
+            entries = self.transactions(self.requests[int(fields["id"])])
+            to_sign = "".join(f"<pre>{html.escape(decode(entry).decode())}</pre>" for entry in entries)
+            return 200, page, CONSENT.format(id=html.escape(fields["id"]), to_sign=to_sign)
         if (method, path) == ("POST", "/answer"):
             onward = self.answer(self.requests[int(fields["id"])], share=fields["choice"] == "share")
-            return (302, {"Location": onward}, "") if onward else (200, page, "<h1>You can close this page</h1>")
+            return (302, {"Location": onward}, "") if onward else (200, page, CLOSE)
         return 404, {}, ""
 
     def error(self, _path, code, why):
@@ -218,7 +223,13 @@ class Wallet:
         self.replies.append(reply)
         return reply.json().get("redirect_uri") if reply.status == 200 else None
 
+    def transactions(self, asked):
+        """The entries of `transaction_data`, still encoded."""
+        return as_json(asked.get("transaction_data", []))
+
     def present(self, asked, *options, claims):
+        for entry in self.transactions(asked):
+            options += ("--transaction", entry)
         return self.stage.present(asked["nonce"], *options, aud=asked["client_id"], claims=claims)
 
 
@@ -268,6 +279,9 @@ class StandardWallet(Wallet):
         uri, client_id = answer_uri(asked), asked.get("client_id", "")
         known = client_id in (CLIENT_ID, f"redirect_uri:{uri}") or client_id.startswith("x509_hash:")
         need(known, "client_id", "invalid_client")
+        ids = [query["id"] for query in as_json(asked["dcql_query"])["credentials"]]
+        for entry in self.transactions(asked):
+            need(json.loads(decode(entry))["credential_ids"] == ids, "credential_ids", "invalid_transaction_data")
 
     def vp_token(self, asked):
         [query] = as_json(asked["dcql_query"])["credentials"]
@@ -287,6 +301,7 @@ class Proof(Wallet):
     # Only a name: nothing connects to it.
     AUDIENCE = f"https://api.proof.com{PATH}"
     SCOPE = "urn:proof:params:scope:verifiable-credentials:"
+    TRANSACTION = "urn:proof:params:vc:transaction-data:"
     SCOPES = {
         f"{SCOPE}basic": ("proof_id_default", ["given_name", "family_name", "age_equal_or_over"]),
         f"{SCOPE}nationality:us": ("proof_id_nationality_us", ["age_equal_or_over", "is_national"]),
@@ -357,6 +372,14 @@ class Proof(Wallet):
         need(asked.get("scope") in self.SCOPES, "scope", "invalid_scope")
         need(len(asked.get("nonce", "")) >= 16, "nonce is under 16 characters")
         need(isinstance(asked.get("transaction_data", ""), str), "transaction_data is not a string")
+        for entry in self.transactions(asked):
+            data = json.loads(decode(entry))
+            need(data["type"].startswith(self.TRANSACTION), "type", "invalid_transaction_data")
+            need(data["credential_ids"] == ["proof_id_default"], "credential_ids", "invalid_transaction_data")
+            need(asked["scope"] == f"{self.SCOPE}basic", "a transaction needs the basic scope", "invalid_scope")
+
+    def transactions(self, asked):
+        return asked.get("transaction_data", "").split()
 
     def vp_token(self, asked):
         key, names = self.SCOPES[asked["scope"]]

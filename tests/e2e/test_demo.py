@@ -1,0 +1,71 @@
+"""The sample shop of `vpgate demo`, as a newcomer meets it in real Chromium."""
+
+import json
+import re
+
+import pytest
+
+from browsers import press, shows, stopped
+from harness import VPGATE, eventually
+
+
+@pytest.fixture
+def shop(stage):
+    """The URL that the demo prints on a line of its own."""
+    process, log = stage.launch(VPGATE, "demo", env={"TMPDIR": str(stage.folder)})
+
+    def printed():
+        assert process.poll() is None, log.read_text()
+        return re.search(r"^ *(http://127\.0\.0\.1:\d+/)\n", log.read_text(), re.MULTILINE)
+
+    return eventually("the demo's URL", printed)[1]
+
+
+def enter(page, shop, who):
+    assert page.goto(shop).status == 401
+    assert sorted(page.locator("li").all_inner_texts()) == ["that you are 18 or older", "your first name"]
+    press(page, "Continue")
+    press(page, who)
+
+
+def received(page, title):
+    """The headers that the shop shows on its page of that title."""
+    shows(page, title)
+    return dict(line.split(": ", 1) for line in page.locator("pre").inner_text().splitlines())
+
+
+def test_an_adult_sees_the_headers_that_the_shop_received_and_signs_out(visitor, shop):
+    page = visitor()
+    enter(page, shop, "An adult")
+    headers = received(page, "Welcome in")
+    assert (headers["x-vp-claim-given-name"], headers["x-vp-claim-age-equal-or-over-18"]) == ("Sample", "true")
+    assert page.url == shop
+    press(page, "Sign out")
+    shows(page, "You are signed out")
+    assert page.goto(shop).status == 401
+
+
+def test_a_minor_is_turned_away_and_so_is_one_who_declines(visitor, shop):
+    page = visitor()
+    enter(page, shop, "A minor")
+    stopped(page, "You must be 18 or older", "claim_mismatch")
+    press(page, "Use another credential")
+    press(page, "Decline")
+    stopped(page, "Nothing was shared", "login_declined")
+    assert page.goto(shop).status == 401
+
+
+def test_a_wire_is_signed_in_the_wallet_and_received_once(visitor, shop):
+    page, wire = visitor(), {"to_account": "000123", "amount": 125.5}
+    enter(page, shop, "An adult")
+    page.get_by_label("Amount").fill("125.50")
+    press(page, "Send")
+    shows(page, "Who are you today?")
+    assert json.loads(page.locator("pre").inner_text()) == wire
+    press(page, "An adult")
+    headers = received(page, "Your wire was received")
+    assert json.loads(headers["x-vp-transaction"]) == wire and headers["x-vp-transaction-id"]
+    page.reload()
+    shows(page, "This was sent already")
+    press(page, "Go back")
+    shows(page, "Welcome in")

@@ -1,0 +1,231 @@
+"""A plain HTML form in real Chromium: parked, signed in a wallet, and sent to the application once."""
+
+import http.server
+import json
+from urllib.parse import unquote
+
+import pytest
+import yaml
+from playwright.sync_api import expect
+
+from browsers import APP, press, scan_qr, shows, stopped
+from harness import CLIENT_ID, eventually, free_port
+from wallets import FORM, Proof, Signer, StandardWallet, decode
+
+TARGET = "/wires?from=main%20account"
+PAGE = f"""<!doctype html><html lang="en"><meta charset="utf-8"><title>Bank</title><link rel="icon" href="data:,">
+<h1>New wire</h1>
+<form method="post" action="{TARGET}"><input type="hidden" name="csrf" value="a+b/c=">
+<label>Account <input name="to_account"></label> <label>Amount <input name="amount"></label>
+<label>Memo <input name="memo"></label> <button>Send</button></form>
+"""
+RECEIPT = """<!doctype html><html lang="en"><title>Bank</title><link rel="icon" href="data:,"><h1>Wire sent</h1>"""
+MEMO = "Café & <b>tea</b>"
+BODY = b"csrf=a%2Bb%2Fc%3D&to_account=007&amount=40.10&memo=Caf%C3%A9+%26+%3Cb%3Etea%3C%2Fb%3E"
+PAYLOAD = {"recipient": {"account_number": "007"}, "amount": 40.1, "currency": "USD", "memo": MEMO}
+WIRE = {
+    "type": f"{Proof.TRANSACTION}wire-instructions:v1",
+    "fields": {
+        "recipient.account_number": "to_account",
+        "amount": {"type": "number"},
+        "currency": {"value": "USD"},
+        "memo": "memo",
+    },
+    "unsigned": ["csrf"],
+}
+ROUTES = [
+    {"path": "/", "access": "public"},
+    {
+        "path": "/wires",
+        "methods": ["POST"],
+        "claims": ["given_name"],
+        "allow_if": "transaction.amount <= 5000",
+        "transaction": WIRE,
+    },
+]
+
+
+class Bank:
+    """vpgate, before an application that has a form and knows nothing of wallets."""
+
+    def __init__(self, stage, wallet, client_id=CLIENT_ID, **login):
+        # What the application was posted, the headers of its form's page, and where it redirects after a post.
+        self.posts, self.page_headers, self.onward = [], {}, None
+        bank = self
+
+        class Application(http.server.BaseHTTPRequestHandler):
+            def do_GET(self):
+                self.answer(200, bank.page_headers, PAGE if self.path == "/form" else RECEIPT)
+
+            def do_POST(self):
+                bank.posts.append((self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"]))))
+                self.answer(*((303, {"Location": bank.onward}, "") if bank.onward else (200, {}, RECEIPT)))
+
+            def answer(self, status, headers, text):
+                self.send_response(status)
+                for header in {**headers, "Content-Type": "text/html", "Content-Length": len(text)}.items():
+                    self.send_header(*header)
+                self.end_headers()
+                self.wfile.write(text.encode())
+
+            def log_message(self, *_):
+                pass
+
+        address, self.app_port = f"127.0.0.1:{free_port()}", stage.serve(Application)
+        self.url = f"http://{address}"
+        settings = {"listen": address, "upstream": f"http://127.0.0.1:{self.app_port}", "client_id": client_id}
+        stage.gateway(yaml.safe_dump({**settings, "routes": ROUTES, **wallet.settings(self.url, **login)}))
+
+    def submit(self, page, amount="40.10"):
+        """Fills in the form and sends it. Gives the bytes that the browser posted."""
+        page.goto(f"{self.url}/form")
+        for label, value in {"Account": "007", "Amount": amount, "Memo": MEMO}.items():
+            page.get_by_label(label).fill(value)
+        with page.expect_request(self.url + TARGET) as sent:
+            press(page, "Send")
+        return sent.value.post_data_buffer
+
+    def received_once(self):
+        [(target, headers, body)] = self.posts
+        assert (target, headers["Content-Type"], body) == (TARGET, FORM, BODY)
+        signed = json.loads(unquote(headers["X-Vp-Transaction"]))
+        assert (headers["X-Vp-Claim-Given-Name"], signed) == ("Ada", PAYLOAD)
+        assert headers["X-Vp-Transaction-Id"] and "vpgate" not in headers.get("Cookie", "")
+
+
+def sign(page):
+    """Reads what the wallet shows, and agrees."""
+    shown = json.loads(page.locator("pre").inner_text())
+    assert (shown["type"], shown["payload"]) == (WIRE["type"], PAYLOAD)
+    press(page, "Share")
+
+
+@pytest.mark.parametrize(
+    ("kind", "mode"), [(StandardWallet, "direct_post"), (Proof, "fragment"), (Proof, "direct_post")]
+)
+def test_a_signed_form_reaches_the_application_byte_for_byte_and_once(stage, visitor, kind, mode):
+    wallet, page = kind(stage), visitor()
+    bank = Bank(stage, wallet, response_mode=mode)
+    assert bank.submit(page) == BODY
+    assert (wallet.refusals, bank.posts) == ([], [])
+    sign(page)
+    shows(page, "Wire sent")
+    expect(page).to_have_url(bank.url + TARGET)
+    bank.received_once()
+
+    # The browser posts again, as it does when a person confirms the reload.
+    assert page.reload().request.method == "POST"
+    stopped(page, "This was sent already", "nonce_replayed")
+
+    # No page of ours is left in the history, so this is the wallet, which signs the same request again.
+    page.go_back()
+    sign(page)
+    if mode == "fragment":
+        stopped(page, "This sign-in has expired", "login_expired")
+    else:
+        shows(page, "You can close this page")
+        assert [reply.status for reply in wallet.replies] == [200, 400]
+    bank.received_once()
+
+
+def test_each_wire_needs_its_own_signature(stage, visitor):
+    wallet, page = StandardWallet(stage), visitor()
+    bank = Bank(stage, wallet, response_mode="direct_post")
+    bank.onward = "/receipt"
+    for before in range(2):
+        bank.submit(page)
+        shows(page, "Share your credential?")
+        assert len(bank.posts) == before
+        sign(page)
+        page.wait_for_url(f"{bank.url}/receipt")
+        page.reload()
+    assert [body for _, _, body in bank.posts] == [BODY, BODY]
+    assert len({headers["X-Vp-Transaction-Id"] for _, headers, _ in bank.posts}) == 2
+
+
+@pytest.mark.parametrize(("kind", "mode"), [(StandardWallet, "direct_post"), (Proof, "fragment")])
+def test_a_form_that_is_declined_or_over_the_limit_is_not_sent_and_leads_back(stage, visitor, kind, mode):
+    page, bank = visitor(), Bank(stage, kind(stage), response_mode=mode)
+    for amount, choice, title, code in [
+        ("40.10", "Decline", "Nothing was shared", "login_declined"),
+        ("5000.01", "Share", "This is not allowed", "policy_denied"),
+    ]:
+        bank.submit(page, amount)
+        press(page, choice)
+        stopped(page, title, code)
+        press(page, "Try again")
+        shows(page, "New wire")
+    assert bank.posts == []
+
+
+@pytest.mark.parametrize("how", ["signed", "unsigned", "declined"])
+def test_a_form_goes_on_when_another_device_signs_it(stage, visitor, how):
+    wallet, page, login = StandardWallet(stage), visitor(), {"authorization_endpoint": APP, "cross_device": True}
+    if how != "unsigned":
+        signer = Signer(stage)
+        login |= {"client_id": signer.client_id, "signing": signer.signing, "response_mode": "direct_post.jwt"}
+    bank = Bank(stage, wallet, **login)
+    bank.submit(page)
+    assert page.wait_for_event("response", lambda reply: reply.url.endswith("/_vpgate/callback")).status == 202
+    assert bank.posts == []
+    assert wallet.scan(scan_qr(page), share=how != "declined") is None
+    [entry] = wallet.transactions(*wallet.requests)
+    assert (json.loads(decode(entry))["payload"], wallet.replies[-1].status) == (PAYLOAD, 200)
+    if how == "declined":
+        stopped(page, "Nothing was shared", "login_declined")
+        assert bank.posts == []
+        return
+    shows(page, "Wire sent")
+    page.reload()
+    stopped(page, "This was sent already", "nonce_replayed")
+    bank.received_once()
+
+
+def test_a_form_works_without_javascript(stage, browser, visitor):
+    page = visitor(browser.new_context(java_script_enabled=False))
+    bank = Bank(stage, StandardWallet(stage), response_mode="direct_post")
+    bank.submit(page)
+    sign(page)
+    shows(page, "Signed")
+    assert bank.posts == []
+    press(page, "Send it")
+    shows(page, "Wire sent")
+    bank.received_once()
+
+
+def test_a_form_works_on_a_page_with_strict_headers(stage, visitor):
+    wallet, page = StandardWallet(stage), visitor()
+    bank = Bank(stage, wallet, response_mode="direct_post")
+    # Chromium holds each redirect after a form to the policy of the form's page.
+    policy = f"form-action 'self' {wallet.origin}"
+    bank.page_headers = {"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"}
+    bank.submit(page)
+    sign(page)
+    shows(page, "Wire sent")
+    bank.received_once()
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="send.html's form-action 'self' blocks the redirect")
+def test_the_application_may_answer_a_signed_form_with_a_redirect_to_another_site(stage, browser):
+    bank = Bank(stage, StandardWallet(stage), response_mode="direct_post")
+    bank.onward = f"http://localhost:{bank.app_port}/receipt"
+    with browser.new_context() as context:
+        page, blocked = context.new_page(), []
+        page.on("console", lambda said: "form-action" in said.text and blocked.append(said.text))
+        bank.submit(page)
+        sign(page)
+        # Playwright hears of events only during a call to it.
+        eventually("the redirect", lambda: page.wait_for_timeout(1) or blocked or page.url == bank.onward)
+        assert blocked == []
+    bank.received_once()
+
+
+def test_a_form_on_another_site_never_reaches_the_wallet(stage, visitor):
+    wallet, page = StandardWallet(stage), visitor()
+    bank = Bank(stage, wallet, response_mode="direct_post")
+    page.goto(f"http://localhost:{bank.app_port}/form")
+    page.locator("form").evaluate("(form, url) => form.action = url", bank.url + TARGET)
+    page.get_by_label("Amount").fill("40.10")
+    press(page, "Send")
+    stopped(page, "This request cannot be served", "request_malformed")
+    assert (wallet.requests, bank.posts) == ([], [])
