@@ -1,7 +1,8 @@
 # Each target installs what it needs on Debian, or names what is missing.
-.PHONY: demo test vectors e2e dist lint bench tools
+.PHONY: demo test vectors e2e dist lint deny fuzz soak bench tools
 
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+PYTHON := tests/e2e benches/proxies
 
 demo: tools ## Builds vpgate and shows a tour. DEMO=--exit stops after it.
 	cargo run --locked -- demo $(DEMO)
@@ -28,11 +29,24 @@ lint: tools
 	cargo fmt --check
 	cargo clippy --locked -- -D warnings
 	cargo clippy --locked --all-targets -- -D warnings
-	grep -rlE '^#!/(usr/bin/env |bin/)(ba)?sh' .ci scripts tests | xargs shellcheck
-	venv=$$(scripts/venv) && "$$venv/bin/ruff" check --no-cache tests/e2e && "$$venv/bin/ruff" format --no-cache --check tests/e2e
+	grep -rlE --exclude-dir=node_modules '^#!/(usr/bin/env |bin/)(ba)?sh' .ci scripts tests benches | xargs shellcheck
+	venv=$$(scripts/venv) && "$$venv/bin/ruff" check --no-cache $(PYTHON) && "$$venv/bin/ruff" format --no-cache --check $(PYTHON) \
+	  && "$$venv/bin/mypy" --strict --cache-dir /dev/null benches/proxies
 
-bench: tools
+deny: tools ## The licences and sources of the dependencies.
+	bin=$$(scripts/conda cargo-deny cargo-deny) && "$$bin/cargo-deny" --locked check licenses sources
+
+fuzz: tools ## Each parser for FUZZ_SECONDS, or only those in FUZZ.
+	tests/fuzz/run $(or $(FUZZ_SECONDS),600) $(FUZZ)
+
+soak: tools ## Traffic and faults on two replicas, for SOAK_SECONDS.
+	@scripts/need redis-server
+	VPGATE_SOAK_SECONDS=$(or $(SOAK_SECONDS),600) cargo test --locked --test it -- --nocapture soak::
+
+bench: tools ## Verification alone, and then vpgate beside other proxies. BENCH= takes the arguments of benches/proxies/run.
 	cargo bench --locked --bench verify
+	cargo build --locked --release --bins --example bench-tool
+	VPGATE="$(TARGET)/release/vpgate" BENCH_TOOL="$(TARGET)/release/examples/bench-tool" benches/proxies/run $(BENCH)
 
 tools:
 	@command -v cargo >/dev/null || { echo "Install Rust 1.95 or later, and try again: https://rustup.rs" >&2; exit 1; }

@@ -2,43 +2,62 @@
 
 #![allow(clippy::unwrap_used, clippy::indexing_slicing, reason = "a benchmark fails by panicking")]
 
-use std::hint::black_box;
 use std::time::SystemTime;
 
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::signature::{
-    ECDSA_P256_SHA256_FIXED, ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, KeyPair, ParsedPublicKey,
+    ECDSA_P256_SHA256_FIXED, ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, KeyPair, ParsedPublicKey, Signature,
 };
-use criterion::Criterion;
-use vpgate::wallet::TestIssuer;
+use criterion::{BatchSize, Criterion};
+use serde_json::json;
+use vpgate::test_support::load::Held;
+use vpgate::wallet::{Shape, TestIssuer};
 use vpgate::{Issuer, Verifier};
 
+/// As in the `vpgate` command.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Every input is new: a processor learns the branches of a signature that it checks again and again.
+const BATCH: BatchSize = BatchSize::NumIterations(32);
+
 fn main() {
-    let test = TestIssuer::generate().unwrap();
+    let (test, now) = (TestIssuer::generate().unwrap(), SystemTime::now());
     let verifier =
         Verifier::new([Issuer::with_jwks(TestIssuer::ISS, &[TestIssuer::VCT], &test.jwks().to_string()).unwrap()]);
-    let now = SystemTime::now();
     // ES256 twice, and three of eight claims disclosed.
-    let token = test.present("a-nonce", "an-audience").at(now).sign().unwrap();
+    let claims = json!({"given_name": "Sample", "family_name": "Holder", "age_equal_or_over.18": true});
+    let issue = || Held::new(&test, claims.clone(), Shape::Page, 0).unwrap();
+    let present = |held: &mut Held| held.present("a-nonce", "an-audience", now).unwrap();
+    let verify = |token: &mut String| drop(verifier.verify(token, "an-audience", "a-nonce", now).unwrap());
 
-    // The same two texts, under keys that are parsed already.
-    let parts: Vec<&str> = token.split('~').collect();
-    let bare = [parts[0], parts.last().unwrap()].map(|jwt| {
-        let (signed, _) = jwt.rsplit_once('.').unwrap();
-        let pair = EcdsaKeyPair::generate(&ECDSA_P256_SHA256_FIXED_SIGNING).unwrap();
-        let key = ParsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, pair.public_key()).unwrap();
-        (key, signed.as_bytes(), pair.sign(&SystemRandom::new(), signed.as_bytes()).unwrap())
-    });
+    let mut known = issue();
+    let token = present(&mut known);
+    let jwts = [token.split('~').next(), token.rsplit('~').next()];
+    let texts = jwts.map(|jwt| jwt.unwrap().rsplit_once('.').unwrap().0.as_bytes());
 
     let mut criterion = Criterion::default().configure_from_args();
     criterion.bench_function("two bare signature checks", |bencher| {
-        bencher.iter(|| {
-            bare.iter()
-                .for_each(|(key, signed, signature)| key.verify_sig(black_box(signed), signature.as_ref()).unwrap())
-        });
+        let check = |signed: &mut [(ParsedPublicKey, Signature); 2]| {
+            signed
+                .iter()
+                .zip(texts)
+                .for_each(|((key, signature), text)| key.verify_sig(text, signature.as_ref()).unwrap());
+        };
+        bencher.iter_batched_ref(|| texts.map(sign), check, BATCH);
     });
-    criterion.bench_function("one presentation", |bencher| {
-        bencher.iter(|| verifier.verify(black_box(&token), "an-audience", "a-nonce", now).unwrap());
+    criterion.bench_function("a credential never seen", |bencher| {
+        bencher.iter_batched_ref(|| present(&mut issue()), verify, BATCH);
+    });
+    criterion.bench_function("a known credential", |bencher| {
+        bencher.iter_batched_ref(|| present(&mut known), verify, BATCH);
     });
     criterion.final_summary();
+}
+
+/// The key is parsed already, which a holder's never is.
+fn sign(text: &[u8]) -> (ParsedPublicKey, Signature) {
+    let pair = EcdsaKeyPair::generate(&ECDSA_P256_SHA256_FIXED_SIGNING).unwrap();
+    let key = ParsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, pair.public_key()).unwrap();
+    (key, pair.sign(&SystemRandom::new(), text).unwrap())
 }

@@ -41,7 +41,7 @@ struct Mint {
     gateway: SocketAddr,
     audience: String,
     count: usize,
-    /// All of one credential.
+    /// Of a hundred credentials, in turn.
     #[arg(long)]
     known: bool,
     /// Shaped as Proof's are, and as long.
@@ -68,14 +68,13 @@ fn mint(args: &Mint) {
     (3..args.disclosures).for_each(|index| claims[format!("claim_{index}")] = json!("a sample value"));
     let (shape, padding) = if args.proof { (Shape::Proof, 1300) } else { (Shape::Page, 0) };
     let issue = || Held::new(&issuer, claims.clone(), shape, padding).unwrap();
-    let (mut held, mut gateway, mut out) = (issue(), Client::connect(args.gateway), BufWriter::new(stdout().lock()));
-    for _ in 0..args.count {
+    let mut known: Vec<_> = (0..100).map(|_| issue()).collect();
+    let (mut gateway, mut out) = (Client::connect(args.gateway), BufWriter::new(stdout().lock()));
+    for index in 0..args.count {
+        let held = if args.known { &mut known[index % 100] } else { &mut issue() };
         let reply: Value = serde_json::from_slice(&gateway.send("POST /_vpgate/nonce", "Content-Length: 0")).unwrap();
         let token = held.present(reply["nonce"].as_str().unwrap(), &args.audience, SystemTime::now()).unwrap();
         writeln!(out, "{token}").unwrap();
-        if !args.known {
-            held = issue();
-        }
     }
     out.flush().unwrap();
 }

@@ -124,6 +124,14 @@ groups:
           summary: "The 99th percentile of verification in {{ $labels.job }} is {{ $value | humanizeDuration }}"
           action: Compare the store's latency on the dashboard. If that is low, look for CPU throttling and add replicas.
 
+      - alert: VpgateOverloaded
+        expr: sum by (job) (rate(vpgate_verifications_total{code="overloaded"}[5m])) > 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.job }} sheds {{ $value | humanize }} tokens a second'
+          action: Read `reason` in the log. If the processors are the limit, add replicas; if it is one holder, limit rates in front.
+
       - alert: VpgateUpstreamFailing
         expr: >-
           sum by (job, route) (rate(vpgate_requests_total{status=~"502|504"}[5m]))

@@ -209,3 +209,15 @@ tests:
         eval_time: 31m
         exp_samples:
           - {labels: '{alertname="VpgateRestartRequired", severity="warning", job="a"}', value: 1}
+
+  - name: shedding fires, and other refusals do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_verifications_total{job="a", code="overloaded"}', values: 0+600x60}
+      - {series: 'vpgate_verifications_total{job="b", code="nonce_replayed"}', values: 0+600x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{alertname="VpgateOverloaded", severity="warning", job="a"}', value: 1}

@@ -54,6 +54,7 @@ impl Gateway {
             let now = shared.clock.now();
             sleep(Time::from_secs(now.secs()).plus(Duration::from_secs(1)).since(now)).await;
         }
+        let max_connections = within_file_limit(fixed.max_connections, listeners.len());
         let live = Live::new(snapshot(config, shared, Fetching::Always));
 
         let address = |asked: bool| {
@@ -77,7 +78,7 @@ impl Gateway {
             admin_address,
             serving: listeners
                 .into_iter()
-                .map(|(listener, dialect)| listener.serve_requests(live.clone(), dialect))
+                .map(|(listener, dialect)| listener.serve_requests(live.clone(), dialect, max_connections))
                 .collect(),
             _admin: admin.serve_admin(Admin { live: live.clone(), started: Instant::now() }),
             live,
@@ -97,6 +98,18 @@ impl Gateway {
     }
 }
 
+/// Raises the limit on open files as far as it goes. Each connection needs another for its upstream.
+fn within_file_limit(wanted: usize, listeners: usize) -> usize {
+    const OTHER_FILES: usize = 256;
+    let files = rlimit::increase_nofile_limit(u64::MAX).ok().and_then(|files| usize::try_from(files).ok());
+    let room = files.and_then(|files| files.saturating_sub(OTHER_FILES).checked_div(listeners.saturating_mul(2)));
+    let room = room.unwrap_or(wanted).max(1);
+    if room < wanted {
+        warn!(max_connections = room, "the limit on open files allows fewer connections than `max_connections`");
+    }
+    room.min(wanted)
+}
+
 /// A gate that serves nothing. It fetches keys only when a token needs them, and if it `may_fetch`.
 pub(crate) async fn offline(config: Config, clock: Clock, may_fetch: bool) -> Result<Snapshot, String> {
     let shared = shared(&store::Settings::Memory { capacity: 0 }, &config, clock).await?;
@@ -110,6 +123,7 @@ async fn shared(store: &store::Settings, config: &Config, clock: Clock) -> Resul
         store: Arc::new(store.map_err(|error| error.to_string())?),
         random_ring: Arc::new(Ring::random().map_err(|error| error.to_string())?),
         metrics,
+        queue: Arc::default(),
         clock,
     })
 }

@@ -77,6 +77,7 @@ codes! {
     KeysUnavailable "keys_unavailable" 503 "Try again shortly.",
     StatusUnavailable "status_unavailable" 503 "Try again later, or tell the site's operator.",
     StoreUnavailable "store_unavailable" 503 "Try again shortly.",
+    Overloaded "overloaded" 503 "Try again shortly.",
 }
 
 impl Code {

@@ -7,6 +7,7 @@ use super::Code;
 /// Why a token was refused. Its text never holds the token or a claim's value.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{reason}")]
+#[non_exhaustive]
 pub struct Refusal {
     code: Code,
     status: u16,

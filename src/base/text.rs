@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+pub(crate) const FORM: &str = "application/x-www-form-urlencoded";
 /// Above any configuration, key set or bundle of roots, and below what `/dev/zero` would give.
 const MAX_BYTES: u64 = 8 << 20;
 
@@ -54,6 +55,13 @@ pub(crate) fn unindent(text: &str) -> String {
 /// The items, joined by commas.
 pub(crate) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// Strictly, because PHP ends the type at a comma or a space, and may then read a form.
+pub(crate) fn is_json(media_type: &str) -> bool {
+    let plain = |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte));
+    let name = media_type.strip_prefix("application/").filter(|name| !name.starts_with("x-www-form"));
+    name.is_some_and(|name| name == "json" || name.strip_suffix("+json").is_some_and(plain))
 }
 
 /// A `Content-Type` in lower case, without its parameters.

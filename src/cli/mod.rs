@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use tokio::runtime::Runtime;
+use tokio::runtime::{Builder, Runtime};
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::config::{self, Config, Report};
@@ -110,7 +110,8 @@ fn loaded((config, report): (Option<Config>, Report)) -> Result<Config, Failure>
 fn runtime(threads: Option<usize>) -> Result<Runtime, Failure> {
     // This counts a container's CPU limit.
     let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build().map_err(Failure::failed)
+    let mut builder = if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
+    builder.worker_threads(threads).enable_all().build().map_err(Failure::failed)
 }
 
 /// Listens from now on for SIGTERM and SIGINT, and gives what waits for either.

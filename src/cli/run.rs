@@ -47,7 +47,8 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         None => config::from_value("the command line", args.into_tree()),
     };
     let sources = report.sources.clone();
-    let config = loaded((config, report))?;
+    let Some(config) = config else { return loaded((None, report)).map(drop) };
+    report.to_string().lines().for_each(|finding| tracing::warn!(finding, "the configuration has a warning"));
     let runtime = runtime(config.fixed.threads)?;
     let served = runtime.block_on(async {
         let terminated = termination()?;

@@ -14,7 +14,7 @@ use super::{Failure, loaded, print, runtime};
 use crate::app;
 use crate::base::{Clock, Refusal, Time, text};
 use crate::config::{self, Use};
-use crate::gate::{Admission, Evidence, FORM, Gate, NonceCheck, Request, Transaction};
+use crate::gate::{Admission, Evidence, Gate, NonceCheck, Request, Transaction};
 use crate::identity::Header;
 use crate::route::{Access, Route};
 use crate::telemetry::log::{self, Format};
@@ -110,7 +110,7 @@ fn transaction(
 ) -> Result<Result<Option<Transaction>, Refusal>, Failure> {
     let body = args.body.as_deref().map(text::read_bytes).transpose().map_err(Failure::Misuse)?;
     Ok(match (record, body) {
-        (Some(record), body) => evidence::transaction(record, route, body.as_deref()).map(Some),
+        (Some(record), body) => evidence::transaction(record, route, request, body.as_deref()).map(Some),
         (None, None) if route.transaction.is_none() => Ok(None),
         (None, None) => {
             return Err(Failure::Misuse(format!(
@@ -118,11 +118,13 @@ fn transaction(
                 route.name
             )));
         }
-        (None, Some(body)) => {
-            let media_type = if body.trim_ascii_start().starts_with(b"{") { "application/json" } else { FORM };
-            Transaction::of(route, request, media_type, body.trim_ascii_end()).map(Some)
-        }
+        (None, Some(body)) => transaction_in(&body, route, request).map(Some),
     })
+}
+
+fn transaction_in(body: &[u8], route: &Route, request: &Request<'_>) -> Result<Transaction, Refusal> {
+    let media_type = if body.trim_ascii_start().starts_with(b"{") { "application/json" } else { text::FORM };
+    Transaction::of(route, request, media_type, body.trim_ascii_end())
 }
 
 fn read(path: Option<&Path>) -> Result<String, Failure> {

@@ -98,7 +98,14 @@ fn code(name: &str) -> Result<Code, String> {
     let codes = || Code::ALL.iter().copied().filter(|code| code.ends_a_verification());
     let faults = || {
         text::list(codes().filter(|code| {
-            !matches!(code, Code::NonceReplayed | Code::KeysUnavailable | Code::StoreUnavailable | Code::PolicyDenied)
+            !matches!(
+                code,
+                Code::NonceReplayed
+                    | Code::KeysUnavailable
+                    | Code::StoreUnavailable
+                    | Code::PolicyDenied
+                    | Code::Overloaded
+            )
         }))
     };
     codes().find(|code| code.as_str() == name).ok_or_else(|| format!("expected one of: {}", faults()))

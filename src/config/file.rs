@@ -45,6 +45,9 @@ pub(super) struct File {
     /// Worker threads. Default: the CPUs that the process may use.
     #[schemars(range(min = 1, max = 1024))]
     pub(super) threads: Option<usize>,
+    /// How many connections each listener serves at once. Default: 2048.
+    #[schemars(range(min = 1))]
+    pub(super) max_connections: Option<usize>,
     /// Whether each request gets a log line. Default: true.
     pub(super) access_log: Option<bool>,
     /// Who makes the nonce that the wallet signs. Default: gateway.

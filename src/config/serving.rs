@@ -21,6 +21,7 @@ pub(crate) struct Fixed {
     pub(crate) admin_listen: SocketAddr,
     pub(crate) forward_auth: Option<(SocketAddr, Dialect)>,
     pub(crate) threads: Option<usize>,
+    pub(crate) max_connections: usize,
     pub(crate) store: store::Settings,
     tls: bool,
 }
@@ -34,6 +35,7 @@ impl Fixed {
             ("admin_listen", self.admin_listen == other.admin_listen),
             ("forward_auth", self.forward_auth == other.forward_auth),
             ("threads", self.threads == other.threads),
+            ("max_connections", self.max_connections == other.max_connections),
             (if both_in_memory { "store_capacity" } else { "store" }, self.store == other.store),
             ("tls", self.tls == other.tls),
         ];
@@ -78,13 +80,14 @@ pub(super) fn fixed(file: &File, proxies: bool, reader: &mut Reader<'_>) -> Fixe
         admin_listen,
         forward_auth,
         threads: file.threads,
+        max_connections: file.max_connections.unwrap_or(2048),
         store: store(file, reader),
         tls: file.tls.is_some(),
     }
 }
 
 fn store(file: &File, reader: &mut Reader<'_>) -> store::Settings {
-    let memory = store::Settings::Memory { capacity: file.store_capacity.unwrap_or(2_000_000) };
+    let memory = store::Settings::Memory { capacity: file.store_capacity.unwrap_or(store::Settings::DEFAULT_CAPACITY) };
     let url = file.store.as_ref().filter(|store| *store != "memory");
     let Some(location) = url.and_then(|url| reader.check(&At::ROOT.key("store"), Location::parse(url))) else {
         return memory;

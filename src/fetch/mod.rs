@@ -14,6 +14,7 @@ use url::{Host, Origin, Url};
 
 pub(crate) use self::guard::is_loopback;
 pub(crate) use self::roots::Roots;
+use crate::base::text;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_REDIRECTS: usize = 3;
@@ -74,15 +75,15 @@ impl Fetcher {
     /// Gives the status and the body, whatever the status. It follows no redirect.
     pub(crate) async fn post_form(&self, url: &Url, form: String) -> Result<(StatusCode, Vec<u8>), Error> {
         let post = async {
-            let request =
-                self.client(url).await?.post(url.clone()).header(CONTENT_TYPE, "application/x-www-form-urlencoded");
+            let request = self.client(url).await?.post(url.clone()).header(CONTENT_TYPE, text::FORM);
             let response = request.body(form).send().await?;
             Ok((response.status(), read(response, 64 << 10).await?.body))
         };
         tokio::time::timeout(TIMEOUT, post).await.unwrap_or(Err(Error::Timeout))
     }
 
-    /// A client for this one URL, which connects to the very addresses that were checked.
+    /// A client for this one URL, which connects to the very addresses that were checked. Behind
+    /// `HTTPS_PROXY`, though, the proxy resolves the name again.
     async fn client(&self, url: &Url) -> Result<reqwest::Client, Error> {
         let mut client = reqwest::Client::builder()
             .user_agent(concat!("vpgate/", env!("CARGO_PKG_VERSION")))
@@ -115,7 +116,7 @@ async fn resolve(url: &Url) -> Result<Vec<SocketAddr>, Error> {
 }
 
 async fn read(mut response: reqwest::Response, limit: usize) -> Result<Document, Error> {
-    let media_type = crate::base::text::media_type(response.headers().get(CONTENT_TYPE));
+    let media_type = text::media_type(response.headers().get(CONTENT_TYPE));
     let mut body = Vec::new();
     while let Some(chunk) = response.chunk().await? {
         if body.len().saturating_add(chunk.len()) > limit {

@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Audit, Evidence, Gate, Request, Settings, Transaction, transaction};
 use crate::base::{Refusal, Time};
 use crate::identity::{self, Admitted, Header};
-use crate::route::{Facts, NonceMode, Route};
+use crate::jose::Exact;
+use crate::route::{Condition, Facts, NonceMode, Route, path};
 use crate::secret::nonce::{Issued, Purpose};
 use crate::store::Spend;
 use crate::telemetry::NONE;
@@ -40,8 +41,12 @@ impl Gate {
         token: &str,
         nonce: NonceCheck<'_>,
     ) -> (Result<Admission, Refusal>, Audit) {
+        let turn = self.shared.queue.take_turn().await;
         let (started, mut trace) = (Instant::now(), Trace::default());
-        let verdict = self.admit(route, request, token, nonce, &mut trace).await;
+        let verdict = match turn {
+            Ok(()) => self.admit(route, request, token, nonce, &mut trace).await,
+            Err(refusal) => Err(refusal),
+        };
         let took = started.elapsed();
         let issuer = trace.issuer.as_ref().map_or(NONE, |issuer| &issuer.name);
         self.shared.metrics.verified(&route.name, issuer, verdict.as_ref().err().map(Refusal::code), took);
@@ -93,7 +98,12 @@ impl Gate {
         }
         if let NonceCheck::Request | NonceCheck::SignIn(_) = nonce {
             let dates = || admission.credentials.iter().map(|credential| credential.presented_at);
-            self.spend(&signed, issued, (dates().min().unwrap_or_default(), dates().max().unwrap_or_default())).await?;
+            let dates = (dates().min().unwrap_or_default(), dates().max().unwrap_or_default());
+            // A sign-in also parks a session, which takes the room of many nonces.
+            let weight = if matches!(nonce, NonceCheck::SignIn(_)) { 50 } else { 1 };
+            let holders: Vec<&str> =
+                admission.credentials.iter().map(|credential| credential.holder.as_str()).collect();
+            self.shared.store.spend_for(&holders, weight, &self.to_spend(&signed, issued, dates)).await?;
             self.keep_evidence(route, request, token, &admission).await?;
         }
         Ok(admission)
@@ -114,16 +124,9 @@ impl Gate {
         }
         trace.check("route's policy", route.demand.check(&mut credentials), |()| String::new())?;
         if let Some(condition) = &route.allow_if {
-            let (claims, issuer) = route.demand.facts(&credentials);
-            let request = json!({"method": request.method.as_str().to_ascii_uppercase(), "host": request.normal_host()?, "path": request.path()});
-            let facts = Facts {
-                claims,
-                issuer,
-                request,
-                now: self.now(),
-                transaction: transaction.map(|(payload, _)| payload),
-            };
-            trace.check("allow_if", condition.check(&facts), |()| "true".to_owned())?;
+            let payload = transaction.map(|(payload, _)| payload);
+            let met = self.check_condition(condition, route.demand.facts(&credentials), request, payload);
+            trace.check("allow_if", met, |()| "true".to_owned())?;
         }
         let Settings { client_id, assertion, .. } = &self.settings;
         let admitted = Admitted {
@@ -138,6 +141,27 @@ impl Gate {
         let headers =
             trace.check("headers", identity::headers(&route.demand, &credentials, &admitted), |_| String::new())?;
         Ok(Admission { credentials, headers, transaction_id: transaction_id.map(str::to_owned) })
+    }
+
+    /// The application may read the path as it is spelt or as it folds, so both must meet the condition.
+    fn check_condition(
+        &self,
+        condition: &Condition,
+        (claims, issuer): (Value, Value),
+        request: &Request<'_>,
+        transaction: Option<&Exact>,
+    ) -> Result<(), Refusal> {
+        let (method, host, spelt) =
+            (request.method.as_str().to_ascii_uppercase(), request.normal_host()?, request.path());
+        let mut folded = path::fold(spelt)?;
+        if folded.is_empty() || spelt.ends_with('/') {
+            folded.push('/');
+        }
+        let mut facts = Facts { claims, issuer, request: Value::Null, now: self.now(), transaction };
+        std::iter::once(spelt).chain((folded != spelt).then_some(folded.as_str())).try_for_each(|path| {
+            facts.request = json!({"method": method, "host": host, "path": path});
+            condition.check(&facts)
+        })
     }
 
     /// After all else, so that only a credential that would be admitted makes us fetch a list.
@@ -211,22 +235,22 @@ impl Gate {
     /// Spends a nonce of ours that no wallet signed, such as a response code.
     pub(crate) async fn spend_own(&self, nonce: &str, purpose: Purpose<'_>) -> Result<(), Refusal> {
         let now = self.now();
-        self.spend(nonce, Some(self.ring().open_nonce(nonce, purpose, now)?), (now, now)).await
+        let issued = self.ring().open_nonce(nonce, purpose, now)?;
+        Ok(self.shared.store.spend(&self.to_spend(nonce, Some(issued), (now, now))).await?)
     }
 
     /// `dates` are those of the earliest and the latest presentation.
-    async fn spend(&self, nonce: &str, issued: Option<Issued>, dates: (Time, Time)) -> Result<(), Refusal> {
+    fn to_spend<'a>(&self, nonce: &'a str, issued: Option<Issued>, dates: (Time, Time)) -> Spend<'a> {
         let verifier = &self.settings.verifier;
         // A route with `nonce: app` would take the presentation even after our nonce has expired.
         let acceptable_until =
             dates.1.plus(verifier.max_presentation_age).max(issued.map(|issued| issued.expires).unwrap_or_default());
-        let spend = Spend {
+        Spend {
             nonce,
             epoch: issued.map(|issued| issued.epoch),
             presented_at: dates.0,
             max_age: verifier.max_presentation_age,
             keep_until: acceptable_until.plus(verifier.leeway),
-        };
-        Ok(self.shared.store.spend(&spend).await?)
+        }
     }
 }

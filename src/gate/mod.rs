@@ -6,6 +6,7 @@ mod admit;
 pub(crate) mod cookies;
 mod cors;
 mod evidence;
+mod queue;
 mod reply;
 mod request;
 pub(crate) mod session;
@@ -20,10 +21,11 @@ use http::{Method, Response, StatusCode};
 
 pub(crate) use self::admit::{Admission, NonceCheck};
 pub(crate) use self::evidence::Evidence;
+use self::queue::Queue;
 pub(crate) use self::reply::respond;
 pub(crate) use self::request::Request;
 use self::token::Search;
-pub(crate) use self::transaction::{FORM, Transaction};
+pub(crate) use self::transaction::Transaction;
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::identity::{Asserter, Header, OwnedNames};
 use crate::route::{self, Access, Encoding, NonceMode, OWN_PREFIX, Route, Table};
@@ -62,6 +64,7 @@ pub(crate) struct Shared {
     /// For when there is no `secret_file`.
     pub(crate) random_ring: Arc<Ring>,
     pub(crate) metrics: Arc<Metrics>,
+    pub(crate) queue: Arc<Queue>,
     pub(crate) clock: Clock,
 }
 

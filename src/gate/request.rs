@@ -8,7 +8,7 @@ use http::{HeaderMap, Method};
 use super::Transaction;
 use crate::base::{Code, Refusal};
 use crate::identity::fold_name;
-use crate::route::normalise_host;
+use crate::route::{normalise_host, path};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
@@ -69,6 +69,6 @@ impl<'a> Request<'a> {
     pub(super) fn overrides_method(&self) -> bool {
         let overrides = |name: &str| matches!(name, "x-http-method-override" | "x-http-method" | "x-method-override");
         self.headers.keys().any(|name| overrides(&fold_name(name.as_str())))
-            || url::form_urlencoded::parse(self.query().as_bytes()).any(|(name, _)| fold_name(&name) == "-method")
+            || path::parameter_names(self.query()).any(|name| fold_name(&name) == "-method")
     }
 }

@@ -25,7 +25,8 @@ const MAX_BODY_WITHOUT_LENGTH: usize = 64 << 10;
 pub(crate) fn in_head(request: &Request<'_>) -> Result<Option<String>, Refusal> {
     let in_headers = request.headers.get_all(HEADER).iter().map(HeaderValue::as_bytes);
     let in_headers = in_headers.chain(request.headers.get_all(AUTHORIZATION).iter().filter_map(in_authorization));
-    let in_headers = in_headers.map(|token| (String::from_utf8_lossy(token), 431));
+    let in_headers =
+        in_headers.map(|token| (str::from_utf8(token).map_or_else(|_| String::from_utf8_lossy(token), Cow::from), 431));
     match only(in_headers.chain(in_form(request.query().as_bytes()).map(|token| (token, 414))))? {
         Some((token, status)) if token.len() > MAX_IN_HEAD => {
             Err(Refusal::new(Code::TooLarge, "a token of over 60 KiB must come in the body").with_status(status))
@@ -66,8 +67,8 @@ impl Search {
         let headers = request.headers;
         let json = match text::media_type(headers.get(CONTENT_TYPE)).as_str() {
             _ if !request.has_body || headers.contains_key(CONTENT_ENCODING) => return Ok(None),
-            "application/x-www-form-urlencoded" => false,
-            other if other == "application/json" || other.ends_with("+json") => true,
+            text::FORM => false,
+            other if text::is_json(other) => true,
             _ => return Ok(None),
         };
         match content_length(headers) {

@@ -12,8 +12,6 @@ use crate::jose::base64url;
 use crate::oid4vp::TransactionData;
 use crate::route::Route;
 
-pub(crate) const FORM: &str = "application/x-www-form-urlencoded";
-
 pub(crate) struct Transaction {
     pub(crate) data: TransactionData,
     /// base64url of SHA-256.
@@ -26,8 +24,8 @@ impl Transaction {
     /// What the holder must sign for this request.
     pub(crate) fn of(route: &Route, request: &Request<'_>, media_type: &str, body: &[u8]) -> Result<Self, Refusal> {
         let (rule, query) = route.transaction.as_ref().zip(route.demand.query.sole()).ok_or_else(unasked)?;
-        let is_json = media_type == "application/json" || media_type.ends_with("+json");
-        if !is_json && media_type != FORM {
+        let is_json = text::is_json(media_type);
+        if !is_json && media_type != text::FORM {
             return Err(malformed("the request's body must be JSON or a form"));
         }
         let data = TransactionData::new(&rule.kind, &query.id, rule.payload(body, is_json, request.query())?);

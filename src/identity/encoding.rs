@@ -28,6 +28,9 @@ pub(super) fn encode(value: &Value, encoding: Encoding) -> HeaderValue {
 
 /// `+` stays, so that addresses and phone numbers reach an application that decodes nothing.
 fn escape(text: &str, keep_utf8: bool) -> String {
+    if text.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'%') {
+        return text.to_owned();
+    }
     let mut escaped = String::with_capacity(text.len());
     let mut letters = text.chars().peekable();
     while let Some(letter) = letters.next() {

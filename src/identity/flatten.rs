@@ -64,16 +64,18 @@ impl Claims {
 /// `address.postal_code` is `X-Vp-Claim-Address-Postal-Code`. A name outside ASCII has no header:
 /// dropping its letters could make it pass for another claim.
 pub(crate) fn header_name(claim: &str) -> Option<String> {
-    let words: Vec<&str> = claim.split(|letter: char| !letter.is_ascii_alphanumeric()).collect();
-    if !claim.is_ascii() || words.iter().all(|word| word.is_empty()) {
+    const PREFIX: &str = "X-Vp-Claim-";
+    if !claim.is_ascii() || !claim.bytes().any(|byte| byte.is_ascii_alphanumeric()) {
         return None;
     }
-    let mut name = String::from("X-Vp-Claim");
-    for word in words {
-        let mut letters = word.chars();
-        name.push('-');
-        name.extend(letters.next().map(|first| first.to_ascii_uppercase()));
-        name.extend(letters.map(|letter| letter.to_ascii_lowercase()));
+    let mut name = String::with_capacity(PREFIX.len().saturating_add(claim.len()));
+    name.push_str(PREFIX);
+    for letter in claim.chars() {
+        name.push(match letter {
+            _ if !letter.is_ascii_alphanumeric() => '-',
+            _ if name.ends_with('-') => letter.to_ascii_uppercase(),
+            _ => letter.to_ascii_lowercase(),
+        });
     }
     Some(name)
 }

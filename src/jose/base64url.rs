@@ -1,7 +1,15 @@
 //! base64url without padding (RFC 7515 §2). Each byte string has exactly one spelling.
 
+use std::sync::LazyLock;
+
 use base64::Engine;
-use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use base64::engine::general_purpose;
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+static ENGINE: LazyLock<base64::engine::Simd> =
+    LazyLock::new(|| base64::engine::Simd::url_safe(general_purpose::NO_PAD));
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+static ENGINE: LazyLock<general_purpose::GeneralPurpose> = LazyLock::new(|| general_purpose::URL_SAFE_NO_PAD);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Error {
@@ -12,9 +20,9 @@ pub(crate) enum Error {
 }
 
 pub(crate) fn encode(bytes: impl AsRef<[u8]>) -> String {
-    URL_SAFE_NO_PAD.encode(bytes)
+    ENGINE.encode(bytes)
 }
 
 pub(crate) fn decode(text: &str) -> Result<Vec<u8>, Error> {
-    URL_SAFE_NO_PAD.decode(text).map_err(|_| if text.ends_with('=') { Error::Padded } else { Error::Invalid })
+    ENGINE.decode(text).map_err(|_| if text.ends_with('=') { Error::Padded } else { Error::Invalid })
 }

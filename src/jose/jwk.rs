@@ -120,7 +120,7 @@ impl PublicKey {
         Ok(VerifyingKey { algorithm, key: key.map_err(|_| KeyError::Invalid)? })
     }
 
-    /// The members that RFC 7638 §3.2 requires, in its order.
+    /// The members that RFC 7638 §3.2 requires.
     pub(crate) fn to_jwk(&self) -> Value {
         use base64url::encode;
         match self {
@@ -132,7 +132,16 @@ impl PublicKey {
 
     /// The RFC 7638 thumbprint.
     pub(crate) fn thumbprint(&self) -> String {
-        base64url::encode(Sha256::digest(self.to_jwk().to_string()))
+        use base64url::encode;
+        let members = match self {
+            Self::Ec { curve, x, y } => {
+                [r#"{"crv":""#, curve.name, r#"","kty":"EC","x":""#, &encode(x), r#"","y":""#, &encode(y), r#""}"#]
+                    .concat()
+            }
+            // A JSON object has its members in order. The usual kind is only spared building one.
+            Self::Ed25519(_) | Self::Rsa { .. } => self.to_jwk().to_string(),
+        };
+        encode(Sha256::digest(members))
     }
 }
 
@@ -146,6 +155,10 @@ pub(crate) struct VerifyingKey {
 impl VerifyingKey {
     pub(crate) fn algorithm(&self) -> Algorithm {
         self.algorithm
+    }
+
+    pub(super) fn digest(&self) -> [u8; 32] {
+        Sha256::new_with_prefix(self.algorithm.name()).chain_update(&self.key).finalize().into()
     }
 
     pub(super) fn verifies(&self, message: &[u8], signature: &[u8]) -> bool {

@@ -1,6 +1,8 @@
 //! Compact JSON Web Signatures (RFC 7515).
 
+use quick_cache::sync::Cache;
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 
 use super::{Algorithm, Exact, Object, VerifyingKey, base64url, json};
 
@@ -9,6 +11,7 @@ pub(crate) struct Jws<'a> {
     pub(crate) header: Object,
     pub(crate) algorithm: Algorithm,
     payload: Object,
+    text: &'a str,
     signing_input: &'a str,
     signature: Vec<u8>,
 }
@@ -52,7 +55,7 @@ impl<'a> Jws<'a> {
         if signature.is_empty() {
             return Err(JwsError::Unsigned);
         }
-        Ok(Self { header, algorithm, payload, signing_input, signature })
+        Ok(Self { header, algorithm, payload, text, signing_input, signature })
     }
 
     /// RFC 7515 §4.1.9: `typ` is a media type, in any case, with or without `application/`.
@@ -83,8 +86,27 @@ impl<'a> Jws<'a> {
         good.then_some(Signed(()))
     }
 
+    /// [`Self::verify`], without the arithmetic if this very key has verified this very text before.
+    pub(crate) fn verify_cached(&self, key: &VerifyingKey, known: &KnownSignatures) -> Option<Signed> {
+        let digest: [u8; 32] = Sha256::new_with_prefix(key.digest()).chain_update(self.text).finalize().into();
+        if known.0.get(&digest).is_some() {
+            return Some(Signed(()));
+        }
+        self.verify(key).inspect(|_| known.0.insert(digest, ()))
+    }
+
     pub(crate) fn into_payload(self, _proof: Signed) -> Object {
         self.payload
+    }
+}
+
+/// Digests of keys with the texts that they signed. That is a fact which no time or setting changes.
+pub(crate) struct KnownSignatures(Cache<[u8; 32], ()>);
+
+impl Default for KnownSignatures {
+    /// About 3 MB when full.
+    fn default() -> Self {
+        Self(Cache::new(1 << 15))
     }
 }
 

@@ -13,7 +13,7 @@ pub(crate) use algorithm::Algorithm;
 pub(crate) use exact::{Decimal, Exact};
 pub(crate) use jwe::{DecryptionKey, ENCRYPTIONS, Jwe};
 pub(crate) use jwk::{Jwk, KeyError, PublicKey, VerifyingKey};
-pub(crate) use jws::{Jws, JwsError, Signed};
+pub(crate) use jws::{Jws, JwsError, KnownSignatures, Signed};
 pub(crate) use sign::{CryptoError, SigningKey, random};
 
 /// A JSON object.

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::flow::{Flow, SHORT, expired, safe_target};
 use super::{Reply, Visit};
 use crate::base::{Code, Refusal, text};
-use crate::gate::{Decision, FORM, Outcome, Passage, Plan, Request, Transaction};
+use crate::gate::{Decision, Outcome, Passage, Plan, Request, Transaction};
 use crate::jose::{base64url, random};
 use crate::route::Route;
 use crate::secret::Sealed;
@@ -24,6 +24,8 @@ const HANDLE_FIELD: &[u8] = b"vpgate_handle=";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct ParkedForm {
+    /// Its place in the store, so that whoever can write there cannot put another in it.
+    id: String,
     pub(super) target: String,
     body: String,
 }
@@ -34,7 +36,7 @@ impl Sealed for ParkedForm {
 
 /// What the browser posts in the form's place.
 #[derive(Serialize, Deserialize)]
-struct Handle {
+pub(super) struct Handle {
     flow: Flow,
     /// Spent when the form goes on.
     code: String,
@@ -49,7 +51,7 @@ impl Sealed for Handle {
 /// The route, if this request is a browser's form that a sign-in can get signed.
 pub(crate) fn form_route(plan: &Plan, request: &Request<'_>) -> Option<Arc<Route>> {
     let Plan::Bind(route, _, None) = plan else { return None };
-    let is_form = request.method == Method::POST && text::media_type(request.headers.get(CONTENT_TYPE)) == FORM;
+    let is_form = request.method == Method::POST && text::media_type(request.headers.get(CONTENT_TYPE)) == text::FORM;
     (is_form && request.is_navigation() && route.sign_in.is_some()).then(|| route.clone())
 }
 
@@ -81,12 +83,12 @@ impl Visit<'_> {
         let (flow, cookie) =
             self.begin(route, sign_in, "POST", safe_target(came_from.unwrap_or_default()), Some(id.clone()))?;
 
-        let transaction = Transaction::of(route, &request, FORM, body)?;
+        let transaction = Transaction::of(route, &request, text::FORM, body)?;
         let form = String::from_utf8(body.to_vec())
             .ok()
             .filter(|_| body.len().saturating_add(request.target.len()) <= MAX_BYTES);
         let body = form.ok_or_else(|| Refusal::new(Code::TooLarge, "the form is over the limit of 16 KiB"))?;
-        let sealed = self.gate.ring().seal(&ParkedForm { target: request.target.to_owned(), body })?;
+        let sealed = self.gate.ring().seal(&ParkedForm { id: id.clone(), target: request.target.to_owned(), body })?;
         self.gate.shared.store.park(Shelf::Forms, &id, sealed, sign_in.timeout.saturating_add(SHORT)).await?;
         self.gate.shared.metrics.transaction(&route.name, "parked");
         self.invite(flow, cookie, route, sign_in, Some(&transaction)).await
@@ -100,8 +102,9 @@ impl Visit<'_> {
     ) -> Result<Option<(ParkedForm, Transaction)>, Refusal> {
         let Some(id) = &flow.form else { return Ok(None) };
         let sealed = self.gate.shared.store.peek(Shelf::Forms, id).await?;
-        let form: ParkedForm = sealed.and_then(|sealed| self.gate.ring().open(&sealed)).ok_or_else(expired)?;
-        let transaction = Transaction::of(route, &self.as_form(flow, &form, None), FORM, form.body.as_bytes())?;
+        let form = sealed.and_then(|sealed| self.gate.ring().open(&sealed));
+        let form = form.filter(|form: &ParkedForm| form.id == *id).ok_or_else(expired)?;
+        let transaction = Transaction::of(route, &self.as_form(flow, &form, None), text::FORM, form.body.as_bytes())?;
         Ok(Some((form, transaction)))
     }
 

@@ -10,6 +10,8 @@ mod flow;
 mod form;
 mod pages;
 mod start;
+#[cfg(test)]
+mod stored;
 mod words;
 
 use std::sync::Arc;

@@ -116,9 +116,11 @@ impl Pages {
                 return response;
             }
         }
+        // Browsers hold a form's redirects to this too, and the application may answer a signed one with any.
+        let forms = if template == "send.html" { "" } else { "form-action 'self'; " };
         let policy = format!(
             "default-src 'none'; style-src 'nonce-{nonce}'; script-src 'nonce-{nonce}'; img-src data:; connect-src 'self'; \
-             form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+             {forms}base-uri 'none'; frame-ancestors 'none'"
         );
         let headers = [
             (CONTENT_TYPE, "text/html; charset=utf-8"),
@@ -152,6 +154,9 @@ impl Visit<'_> {
             None => "/".to_owned(),
         };
         let mut context = words::explain(refusal, self.route.as_ref().map(|route| &route.demand));
+        if refusal.code() == Code::LoginExpired && self.flow.as_ref().is_some_and(|flow| flow.form.is_some()) {
+            context = words::form_is_gone();
+        }
         extend(&mut context, json!({"link": link}));
         // A 401 would have to bring a challenge.
         let status = StatusCode::from_u16(refusal.status()).ok().filter(|status| *status != StatusCode::UNAUTHORIZED);

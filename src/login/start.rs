@@ -116,7 +116,9 @@ impl Visit<'_> {
         let link = self
             .wallet_url(&Flow { nonce: nonce(sign_in.timeout)?, ..flow.clone() }, route, sign_in, transaction)
             .await?;
-        if !sign_in.cross_device && matches!(link.scheme(), "https" | "http") {
+        let onward = !sign_in.cross_device && matches!(link.scheme(), "https" | "http");
+        // The `form-action` of the application's page would block a redirect, so a form gets a page that moves on.
+        if onward && transaction.is_none() {
             return Ok(redirect(link.as_str()));
         }
         let (mut qr, mut ticket) = (None, None);
@@ -130,7 +132,7 @@ impl Visit<'_> {
             );
             ticket = Some(self.gate.ring().seal(&Ticket(elsewhere))?);
         }
-        let context = json!({"link": link.as_str(), "qr": qr, "ticket": ticket, "asked": words::asked(&route.demand)});
+        let context = json!({"link": link.as_str(), "onward": onward, "signing": transaction.is_some(), "qr": qr, "ticket": ticket, "asked": words::asked(&route.demand)});
         Ok(self.page(StatusCode::OK, "wallet.html", context))
     }
 }

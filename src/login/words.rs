@@ -89,6 +89,16 @@ pub(super) fn explain(refusal: &Refusal, demand: Option<&Demand>) -> Value {
     json!({"title": title, "text": text, "action": action, "code": refusal.code().as_str()})
 }
 
+/// In place of "start again", which would invite a second payment.
+pub(super) fn form_is_gone() -> Value {
+    json!({
+        "title": "This was sent already, or has expired",
+        "text": "Nothing was sent just now. Check whether it went through before you repeat it.",
+        "action": "Go back",
+        "code": Code::LoginExpired.as_str(),
+    })
+}
+
 fn claims(demand: &Demand) -> impl Iterator<Item = &ClaimQuery> {
     demand.query.credentials.iter().flat_map(|query| query.claims())
 }

@@ -131,7 +131,9 @@ impl From<ClaimName> for ClaimPath {
 
 impl fmt::Display for ClaimName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.path.members().collect::<Vec<_>>().join("."))
+        let mut members = self.path.members();
+        f.write_str(members.next().unwrap_or_default())?;
+        members.try_for_each(|member| f.write_str(".").and_then(|()| f.write_str(member)))
     }
 }
 

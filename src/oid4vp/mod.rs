@@ -5,5 +5,7 @@ pub(crate) mod dcql;
 pub(crate) mod token;
 mod transaction;
 
-pub(crate) use claim::{ClaimName, ClaimPath, Step};
+#[cfg(feature = "test-support")]
+pub(crate) use claim::ClaimPath;
+pub(crate) use claim::{ClaimName, Step};
 pub(crate) use transaction::TransactionData;

@@ -60,6 +60,11 @@ pub(crate) fn fold(path: &str) -> Result<String, Ambiguity> {
     Ok(folded)
 }
 
+/// The names in a query, for a server that also splits it at `;`.
+pub(crate) fn parameter_names(query: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    query.split(';').flat_map(|part| url::form_urlencoded::parse(part.as_bytes())).map(|(name, _)| name)
+}
+
 pub(super) fn has_encoded_slash(path: &str) -> bool {
     path.contains("%2F") || path.contains("%2f")
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use percent_encoding::percent_decode;
 
+use super::path;
 use crate::base::{Code, Refusal};
 use crate::jose::{Decimal, Exact, json};
 
@@ -71,9 +72,7 @@ impl TransactionRule {
         });
         let taken: HashSet<String> =
             names.chain(mapped).chain(self.fields.iter().map(|field| field.name.as_str())).map(stem).collect();
-        if has_twins(&rest)
-            || url::form_urlencoded::parse(query.as_bytes()).any(|(name, _)| taken.contains(&stem(&name)))
-        {
+        if has_twins(&rest) || path::parameter_names(query).any(|name| taken.contains(&stem(&name))) {
             return Err(BodyError::Twins);
         }
 
@@ -126,9 +125,9 @@ fn fold(name: &str) -> String {
     name.trim_start().to_uppercase().to_lowercase().replace(['.', ' '], "_")
 }
 
-/// The field that a name such as `amount[]` writes to.
+/// The field that a name such as `amount[]` or, in Rack, `[amount]` writes to.
 fn stem(name: &str) -> String {
-    fold(name.split(['[', '\0']).next().unwrap_or_default())
+    fold(name.trim_start_matches(['[', ']']).split(['[', ']', '\0']).next().unwrap_or_default())
 }
 
 fn has_twins(value: &Exact) -> bool {
@@ -240,9 +239,14 @@ mod tests {
         ] {
             assert_eq!(payload(true, body, ""), Err(error), "{body}");
         }
-        for (body, query) in
-            [(r#"{"a": {"sum": 1, "ſUM": 2}}"#, ""), ("a.b=1&a_b=2", ""), ("a=1&a[]=2", ""), ("amount=1", "Amount[]=2")]
-        {
+        for (body, query) in [
+            (r#"{"a": {"sum": 1, "ſUM": 2}}"#, ""),
+            ("a.b=1&a_b=2", ""),
+            ("a=1&a[]=2", ""),
+            ("amount=1", "Amount[]=2"),
+            ("amount=1", "a=1;amount=2"),
+            ("amount=1", "[amount]=2"),
+        ] {
             assert_eq!(payload(false, body, query), Err(BodyError::Twins), "{body}");
         }
         assert_eq!(payload(true, "to.account=1&amount=1", "memo=x"), Err(BodyError::Twins));

@@ -11,7 +11,7 @@ use crate::jose::{Object, base64url, json};
 /// Turns a signed payload into the processed one, and names the top-level claims that came from a
 /// disclosure or hold a digest.
 pub(super) fn apply(payload: &mut Object, disclosures: &[&str], hash: Hash) -> Result<Vec<String>, Error> {
-    let mut digests = Digests { known: HashMap::with_capacity(disclosures.len()), met: 0, used: 0 };
+    let mut digests = Digests { known: HashMap::with_capacity(disclosures.len().saturating_mul(4)), met: 0, used: 0 };
     for text in disclosures {
         // RFC 9901 §4. Keeping one of the two would hide the repeat.
         if digests.known.insert(hash.digest(text), Some(Disclosure::parse(text)?)).is_some() {

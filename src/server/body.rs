@@ -10,6 +10,7 @@ use bytes::{Bytes, BytesMut};
 use http::header::EXPECT;
 use pingora::proxy::Session;
 
+use super::capacity::Lease;
 use crate::base::{Code, Refusal};
 use crate::gate::token::{Search, content_length};
 use crate::login::MAX_BODY;
@@ -19,7 +20,7 @@ const RETRY_BUFFER: usize = 64 << 10;
 const TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Without a `search`, the body is for the gateway itself and goes no further.
-pub(super) async fn read(session: &mut Session, search: Option<Search>) -> Result<Bytes, Refusal> {
+pub(super) async fn read(session: &mut Session, lease: &mut Lease, search: Option<Search>) -> Result<Bytes, Refusal> {
     let broken = |_| Refusal::new(Code::RequestMalformed, "the request's body ended early or is badly framed");
     let limit = search.map_or(MAX_BODY, |search| search.limit);
     let too_large = || {
@@ -43,6 +44,7 @@ pub(super) async fn read(session: &mut Session, search: Option<Search>) -> Resul
             if body.len().saturating_add(chunk.len()) > limit {
                 return Err(too_large());
             }
+            lease.grow(chunk.len())?;
             body.extend_from_slice(&chunk);
         }
         // Without a tail in the buffer, the forwarded request would hang.

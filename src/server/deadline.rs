@@ -1,21 +1,12 @@
-//! A deadline for a whole exchange. Pingora's own time-outs are for each read, so a client that
-//! drips its header a byte at a time would never meet one.
+//! A deadline for a whole exchange, such as a WebSocket's.
 
 use std::cell::Cell;
 use std::future::poll_fn;
 use std::pin::pin;
-use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use async_trait::async_trait;
-use pingora::apps::{HttpServerApp, HttpServerOptions, ReusedHttpStream};
-use pingora::protocols::http::ServerSession;
-use pingora::server::ShutdownWatch;
-use tokio::time::{Instant, sleep_until};
-
-/// For the next request's head, idle time included. Load balancers reuse a connection for 60 s.
-pub(super) const HEAD_SECONDS: u64 = 75;
+use tokio::time::{Instant, Sleep, sleep_until};
 
 tokio::task_local! {
     static DEADLINE: Cell<Option<Instant>>;
@@ -26,49 +17,21 @@ pub(super) fn set(limit: Option<Duration>) {
     let _ = DEADLINE.try_with(|deadline| deadline.set(limit.and_then(|limit| Instant::now().checked_add(limit))));
 }
 
-pub(super) struct Timed<A> {
-    app: Arc<A>,
-    options: HttpServerOptions,
-}
-
-impl<A> Timed<A> {
-    pub(super) fn new(app: Arc<A>, cleartext_http2: bool) -> Self {
-        let mut options = HttpServerOptions::default();
-        (options.h2c, options.h2_idle_timeout) = (cleartext_http2, Some(Duration::from_secs(HEAD_SECONDS)));
-        Self { app, options }
-    }
-}
-
-#[async_trait]
-impl<A: HttpServerApp + Send + Sync> HttpServerApp for Timed<A> {
-    async fn process_new_http(
-        self: &Arc<Self>,
-        session: ServerSession,
-        shutdown: &ShutdownWatch,
-    ) -> Option<ReusedHttpStream> {
-        within(Duration::from_secs(HEAD_SECONDS), self.app.process_new_http(session, shutdown)).await.flatten()
-    }
-
-    fn server_options(&self) -> Option<&HttpServerOptions> {
-        Some(&self.options)
-    }
-}
-
-/// Runs `work` until its deadline, which starts at `limit` and which it may [`set`].
-async fn within<T>(limit: Duration, work: impl Future<Output = T>) -> Option<T> {
+/// Runs `work` until the deadline that it may [`set`].
+pub(super) async fn within<T>(work: impl Future<Output = T>) -> Option<T> {
     let mut work = pin!(work);
-    let mut timer = pin!(sleep_until(Instant::now()));
+    let mut timer = pin!(None::<Sleep>);
     let race = poll_fn(|context| {
         if let Poll::Ready(done) = work.as_mut().poll(context) {
             return Poll::Ready(Some(done));
         }
-        let Some(deadline) = DEADLINE.with(Cell::get) else { return Poll::Pending };
-        if timer.deadline() != deadline {
-            timer.as_mut().reset(deadline);
+        let deadline = DEADLINE.with(Cell::get);
+        if timer.as_ref().as_pin_ref().map(|timer| timer.deadline()) != deadline {
+            timer.set(deadline.map(sleep_until));
         }
-        timer.as_mut().poll(context).map(|()| None)
+        timer.as_mut().as_pin_mut().map_or(Poll::Pending, |timer| timer.poll(context).map(|()| None))
     });
-    DEADLINE.scope(Cell::new(Instant::now().checked_add(limit)), race).await
+    DEADLINE.scope(Cell::new(None), race).await
 }
 
 #[cfg(test)]
@@ -78,16 +41,15 @@ mod tests {
     use super::*;
 
     #[tokio::test(start_paused = true)]
-    async fn work_ends_at_its_deadline_unless_it_moves_it() {
-        let work = |moved| async move {
-            if let Some(limit) = moved {
-                set(limit);
+    async fn work_ends_at_the_deadline_that_it_set_last() {
+        let work = |limits: [Option<u64>; 2]| async move {
+            for limit in limits {
+                set(limit.map(Duration::from_secs));
+                sleep(Duration::from_secs(50)).await;
             }
-            sleep(Duration::from_secs(100)).await;
         };
-        let limit = Duration::from_secs(75);
-        assert_eq!(within(limit, work(None)).await, None);
-        assert_eq!(within(limit, work(Some(None))).await, Some(()));
-        assert_eq!(within(Duration::MAX, work(Some(Some(limit)))).await, None);
+        assert_eq!(within(work([Some(60), None])).await, Some(()));
+        assert_eq!(within(work([Some(60), Some(60)])).await, Some(()));
+        assert_eq!(within(work([None, Some(40)])).await, None);
     }
 }

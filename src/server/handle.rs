@@ -9,10 +9,11 @@ use pingora::http::RequestHeader;
 use pingora::proxy::Session;
 use pingora::{Error, ErrorType, Result};
 
+use super::capacity::Lease;
+use super::check::check;
 use super::exchange::Exchange;
-use super::forward_auth::{self, Dialect, Original, REFUSAL_PATH, malformed};
 use super::forwarded::{Origin, trace_id};
-use super::{Snapshot, Upstream, body, headers};
+use super::{Dialect, Snapshot, Upstream, body, headers};
 use crate::base::Refusal;
 use crate::gate::{Decision, Outcome, Plan, Request};
 use crate::identity::Header;
@@ -43,6 +44,7 @@ pub(super) async fn handle(
     dialect: Option<Dialect>,
     session: &mut Session,
     exchange: &mut Exchange,
+    lease: &mut Result<Lease, Refusal>,
 ) -> Result<Action> {
     let Snapshot { gate, settings, .. } = snapshot;
     let head = session.req_header();
@@ -52,12 +54,27 @@ pub(super) async fn handle(
     let origin = Origin::new(peer, tls, &head.headers, proxies);
     exchange.describe(head.method.clone(), &origin, trace_id(head.headers.get("traceparent")));
 
+    let leased = lease
+        .as_mut()
+        .map_err(|refusal| refusal.clone())
+        .and_then(|lease| lease.grow(headers::size(head).saturating_add(head.raw_path().len())).map(|_| lease));
+    let lease = match leased {
+        Ok(lease) => lease,
+        Err(refusal) => {
+            let response = snapshot.refuse(refusal, &view(head, &exchange.id.clone()), exchange);
+            session.set_keepalive(None);
+            return Ok(Action::Reply(match dialect {
+                Some(dialect) => dialect.deny(response, exchange.refusal.as_ref()),
+                None => response,
+            }));
+        }
+    };
     if let Some(dialect) = dialect.filter(|_| !path::is_under(view(head, "").path(), OWN_PREFIX)) {
         return Ok(Action::Reply(check(snapshot, dialect, origin.trusted, head, exchange).await));
     }
     let id = exchange.id.clone();
     let (mut decision, body) =
-        decide(snapshot, origin.host.as_deref().filter(|_| dialect.is_none()), session, &id).await;
+        decide(snapshot, origin.host.as_deref().filter(|_| dialect.is_none()), session, lease, &id).await;
     let transaction = decision.transaction.take();
     match exchange.record(decision) {
         Outcome::Reply(response) => Ok(Action::Reply(*response)),
@@ -90,6 +107,7 @@ async fn decide(
     snapshot: &Snapshot,
     forwarded_host: Option<&str>,
     session: &mut Session,
+    lease: &mut Lease,
     id: &str,
 ) -> (Decision, Bytes) {
     let (gate, request) = (&snapshot.gate, Request { forwarded_host, ..view(session.req_header(), id) });
@@ -99,7 +117,7 @@ async fn decide(
         return refused(None, refusal);
     }
     if let Some(endpoint) = login::endpoint(gate, &request).map(str::to_owned) {
-        return match body::read(session, None).await {
+        return match body::read(session, lease, None).await {
             Ok(body) => (
                 Visit::new(gate, &snapshot.pages, Request { forwarded_host, ..view(session.req_header(), id) })
                     .serve(&endpoint, &body)
@@ -111,11 +129,12 @@ async fn decide(
     }
     let plan = gate.plan(&request).await;
     let body = match &plan {
-        Plan::Search(route, search, _) | Plan::Bind(route, search, _) => match body::read(session, Some(*search)).await
-        {
-            Ok(body) => body,
-            Err(refusal) => return refused(Some(route.clone()), refusal),
-        },
+        Plan::Search(route, search, _) | Plan::Bind(route, search, _) => {
+            match body::read(session, lease, Some(*search)).await {
+                Ok(body) => body,
+                Err(refusal) => return refused(Some(route.clone()), refusal),
+            }
+        }
         Plan::Decided(_) | Plan::Verify(..) => Bytes::new(),
     };
     let request = Request { forwarded_host, ..view(session.req_header(), id) };
@@ -124,49 +143,6 @@ async fn decide(
         None => gate.decide(plan, &request, &body).await,
     };
     (decision, body)
-}
-
-/// Answers another gateway's question about a request.
-async fn check(
-    snapshot: &Snapshot,
-    dialect: Dialect,
-    trusted: bool,
-    head: &RequestHeader,
-    exchange: &mut Exchange,
-) -> Response<Bytes> {
-    let (gate, id) = (&snapshot.gate, exchange.id.clone());
-    let asking = view(head, &id);
-    let original = if trusted {
-        dialect.original(&asking)
-    } else {
-        Err(malformed("the gateway that asks is not among `trusted_proxies`"))
-    };
-    let request = match &original {
-        Ok(Original { method, host, target }) => {
-            Request { method, host: host.as_deref(), target, has_body: false, ..asking }
-        }
-        Err(_) => asking,
-    };
-    exchange.method = Some(request.method.clone());
-    if trusted && dialect == Dialect::Nginx && asking.path() == REFUSAL_PATH {
-        (exchange.counted, exchange.route) = (false, gate.route(&request).ok().cloned());
-        let refusal = forward_auth::handed_back(&head.headers);
-        let refusal = refusal.unwrap_or_else(|| malformed("the web server refused the request").with_status(403));
-        return snapshot.refuse(refusal, &request, exchange);
-    }
-    let decision =
-        match original.as_ref().map_err(Refusal::clone).and_then(|_| dialect.refuse_forgeries(gate, &head.headers)) {
-            Ok(()) => gate.decide(gate.plan_for_application(&request).await, &request, b"").await,
-            Err(refusal) => Decision::new(None, Err(refusal)),
-        };
-    let refusal = match exchange.record(decision) {
-        Outcome::Forward(passage) => return dialect.allow(gate, &request, &passage.headers),
-        Outcome::Refuse(refusal) => refusal,
-        // A reply of 200 would be taken for a yes.
-        Outcome::Reply(_) => malformed("the gateway's own endpoints are not to be asked about"),
-    };
-    let response = snapshot.refuse(refusal, &request, exchange);
-    dialect.deny(response, exchange.refusal.as_ref())
 }
 
 pub(super) fn view<'a>(request: &'a RequestHeader, id: &'a str) -> Request<'a> {

@@ -18,12 +18,15 @@ pub(super) fn host(request: &RequestHeader) -> Option<&str> {
     request.uri.authority().map(http::uri::Authority::as_str).or_else(in_header)
 }
 
+pub(super) fn size(request: &RequestHeader) -> usize {
+    request.headers.iter().map(|(name, value)| name.as_str().len().saturating_add(value.len())).sum()
+}
+
 /// Refuses what Pingora lets through, but the upstream might read otherwise than we do.
 pub(super) fn check(session: &ServerSession) -> Result<(), Refusal> {
     let request = session.req_header();
     let malformed = |reason| Err(Refusal::new(Code::RequestMalformed, reason));
-    let size: usize = request.headers.iter().map(|(name, value)| name.as_str().len().saturating_add(value.len())).sum();
-    if size > MAX_HEAD {
+    if size(request) > MAX_HEAD {
         return Err(Refusal::new(Code::TooLarge, "the request's headers are over the limit of 64 KiB").with_status(431));
     }
     if request.version == Version::HTTP_11 && host(request).is_none() {

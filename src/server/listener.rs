@@ -7,25 +7,32 @@ use std::io;
 use std::net::SocketAddr;
 use std::os::fd::AsRawFd;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use futures_util::FutureExt;
 use pingora::apps::{HttpServerApp, ServerApp};
 use pingora::protocols::l4::stream::Stream;
-use pingora::protocols::{GetSocketDigest, SocketDigest};
+use pingora::protocols::l4::virt::VirtualSocketStream;
+use pingora::protocols::{ALPN, GetSocketDigest, SocketDigest};
 use pingora::server::configuration::ServerConf;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::deadline::{HEAD_SECONDS, Timed};
+use super::capacity::Capacity;
+use super::connection::{Connection, OnConnection};
 use super::proxy::Proxy;
+use super::socket::Socket;
 use super::{Admin, Dialect, Live};
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a drain leaves open connections to bring a request that is already on its way.
 const LAST_CALL: Duration = Duration::from_millis(500);
+/// Past it, the kernel leaves clients to try again a second later. Tokio's own is 128.
+const BACKLOG: u32 = 4096;
+const ADMIN_CONNECTIONS: usize = 32;
 const HTTP2_PREFACE: &[u8; 24] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
 pub(crate) struct Listener {
@@ -40,10 +47,8 @@ pub(crate) struct Serving {
 }
 
 struct Service<A> {
-    usual: Arc<Timed<A>>,
-    /// For a client that opens with HTTP/2 in clear, as gRPC's do. Left to look for that itself,
-    /// Pingora would stall every shorter request.
-    cleartext_http2: Arc<Timed<A>>,
+    app: Arc<A>,
+    capacity: Arc<Capacity>,
     /// Where to find the certificate, if this listener may have one.
     tls: Option<Live>,
     stopping: watch::Receiver<bool>,
@@ -55,14 +60,16 @@ impl Listener {
     /// The error is a sentence that names the configuration's `key`.
     pub(crate) async fn bind(key: &str, address: SocketAddr) -> Result<Self, String> {
         let bind = async {
-            let socket = TcpListener::bind(address).await?;
+            let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+            socket.set_reuseaddr(true).and_then(|()| socket.bind(address))?;
+            let socket = socket.listen(BACKLOG)?;
             io::Result::Ok(Self { address: socket.local_addr()?, socket })
         };
         bind.await.map_err(|error| format!("cannot listen on {address}: {error}; free it, or change `{key}`"))
     }
 
     /// With a dialect, it answers another gateway's checks in place of proxying.
-    pub(crate) fn serve_requests(self, live: Live, dialect: Option<Dialect>) -> Serving {
+    pub(crate) fn serve_requests(self, live: Live, dialect: Option<Dialect>, max_connections: usize) -> Serving {
         let conf = ServerConf {
             // Each peer brings its own roots. Left to load the system's, Pingora panics on a bad one.
             ca_file: Some("/dev/null".to_owned()),
@@ -72,19 +79,23 @@ impl Listener {
             ..ServerConf::default()
         };
         let tls = dialect.is_none().then(|| live.clone());
-        self.serve(pingora::proxy::http_proxy(&Arc::new(conf), Proxy { live, dialect }), tls)
+        self.serve(pingora::proxy::http_proxy(&Arc::new(conf), Proxy { live, dialect }), tls, max_connections)
     }
 
     pub(crate) fn serve_admin(self, admin: Admin) -> Serving {
-        self.serve(admin, None)
+        self.serve(admin, None, ADMIN_CONNECTIONS)
     }
 
-    fn serve(self, app: impl HttpServerApp + Send + Sync + 'static, tls: Option<Live>) -> Serving {
+    fn serve(
+        self,
+        app: impl HttpServerApp + Send + Sync + 'static,
+        tls: Option<Live>,
+        max_connections: usize,
+    ) -> Serving {
         let (app, (stop, mut stopping)) = (Arc::new(app), watch::channel(false));
-        let [usual, cleartext_http2] = [false, true].map(|h2c| Arc::new(Timed::new(app.clone(), h2c)));
         let service = Arc::new(Service {
-            usual,
-            cleartext_http2,
+            app: app.clone(),
+            capacity: Capacity::new(max_connections),
             tls,
             stopping: stopping.clone(),
             closing: watch::Sender::new(false),
@@ -99,7 +110,7 @@ impl Listener {
                     _ = stopping.changed() => break,
                 };
                 match accepted {
-                    Ok((socket, _)) => drop(connections.spawn(service.clone().connection(socket))),
+                    Ok(client) => service.accept(client, &mut connections),
                     Err(error) => {
                         // Most likely out of file descriptors, which only time can mend.
                         tracing::warn!(%error, "cannot accept a connection");
@@ -108,8 +119,8 @@ impl Listener {
                 }
             }
             // Closing the socket resets those that the kernel has accepted for us already.
-            while let Some(Ok((socket, _))) = tokio::task::unconstrained(self.socket.accept()).now_or_never() {
-                connections.spawn(service.clone().connection(socket));
+            while let Some(Ok(client)) = tokio::task::unconstrained(self.socket.accept()).now_or_never() {
+                service.accept(client, &mut connections);
             }
             drop(self.socket);
             let _ = timeout(LAST_CALL, async { while connections.join_next().await.is_some() {} }).await;
@@ -130,30 +141,51 @@ impl Serving {
 }
 
 impl<A: HttpServerApp + Send + Sync + 'static> Service<A> {
-    async fn connection(self: Arc<Self>, socket: TcpStream) {
-        let mut closing = self.closing.subscribe();
-        let opened = tokio::select! {
-            opened = self.open(socket) => opened,
-            _ = closing.wait_for(|closing| *closing) => None,
-        };
-        if let Some((app, stream)) = opened {
-            app.process_new(stream, &self.stopping).await;
+    /// A connection that is far past the limit is closed at once.
+    fn accept(self: &Arc<Self>, client: (TcpStream, SocketAddr), connections: &mut JoinSet<()>) {
+        let place = self.capacity.take_place();
+        if place.is_worth_an_answer() {
+            let (service, connection) = (self.clone(), Connection::new(place));
+            connections.spawn(async move {
+                tokio::select! {
+                    biased;
+                    () = connection.idle() => {}
+                    () = service.serve(client, &connection) => {}
+                }
+            });
         }
     }
 
-    async fn open(&self, socket: TcpStream) -> Option<(&Arc<Timed<A>>, pingora::protocols::Stream)> {
+    async fn serve(&self, client: (TcpStream, SocketAddr), connection: &Arc<Connection>) {
+        let mut closing = self.closing.subscribe();
+        let opened = tokio::select! {
+            opened = Box::pin(self.open(client, connection)) => opened,
+            _ = closing.wait_for(|closing| *closing) => None,
+        };
+        if let Some(stream) = opened {
+            OnConnection::new(self.app.clone(), connection.clone()).process_new(stream, &self.stopping).await;
+        }
+    }
+
+    async fn open(
+        &self,
+        (socket, peer): (TcpStream, SocketAddr),
+        connection: &Arc<Connection>,
+    ) -> Option<pingora::protocols::Stream> {
         socket.set_nodelay(true).ok()?;
         let mut first = [0; HTTP2_PREFACE.len()];
-        timeout(Duration::from_secs(HEAD_SECONDS), socket.peek(&mut first)).await.ok()?.ok()?;
+        socket.peek(&mut first).await.ok()?;
         let digest = SocketDigest::from_raw_fd(socket.as_raw_fd());
-        let mut stream = Stream::from(socket);
+        // Pingora would ask the descriptor later, when an HTTP/2 stream may have outlived it.
+        digest.peer_addr.set(Some(peer.into())).ok()?;
+        let mut stream = Stream::from(VirtualSocketStream::new(Box::new(Socket::new(socket, connection.clone()))));
         stream.set_socket_digest(digest);
-        match self.tls.as_ref().and_then(|live| live.snapshot().settings.tls.clone()) {
-            Some(tls) => {
-                Some((&self.usual, Box::new(timeout(HANDSHAKE_TIMEOUT, tls.0.tls_handshake(stream)).await.ok()?.ok()?)))
-            }
-            None if first == *HTTP2_PREFACE => Some((&self.cleartext_http2, Box::new(stream))),
-            None => Some((&self.usual, Box::new(stream))),
-        }
+        let stream: pingora::protocols::Stream =
+            match self.tls.as_ref().and_then(|live| live.snapshot().settings.tls.clone()) {
+                Some(tls) => Box::new(timeout(HANDSHAKE_TIMEOUT, tls.0.tls_handshake(stream)).await.ok()?.ok()?),
+                None => Box::new(stream),
+            };
+        connection.http2.store(first == *HTTP2_PREFACE || stream.selected_alpn_proto() == Some(ALPN::H2), Relaxed);
+        Some(stream)
     }
 }

@@ -2,6 +2,9 @@
 
 mod admin;
 mod body;
+mod capacity;
+mod check;
+mod connection;
 mod deadline;
 mod exchange;
 mod forward_auth;
@@ -10,6 +13,7 @@ mod handle;
 mod headers;
 mod listener;
 mod proxy;
+mod socket;
 mod tls;
 mod upstream;
 

@@ -5,21 +5,22 @@ use std::time::{Duration, Instant};
 use async_trait::async_trait;
 use bytes::Bytes;
 use http::StatusCode;
-use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE, UPGRADE};
 use pingora::http::{RequestHeader, ResponseHeader};
 use pingora::modules::http::HttpModules;
 use pingora::proxy::{FailToProxy, ProxyHttp, Session};
 use pingora::upstreams::peer::HttpPeer;
 use pingora::{Error, ErrorSource, ErrorType, Result};
 
+use super::capacity::Lease;
 use super::exchange::Exchange;
 use super::handle::{Action, Forward, handle, view};
-use super::{Dialect, Live, deadline, headers, send};
+use super::{Dialect, Live, connection, deadline, headers, send};
 use crate::base::{Code, Refusal, text};
 use crate::identity::Header;
 
 /// The longest that a client may leave a write of ours unread.
-const CLIENT_WRITE_TIMEOUT: Duration = Duration::from_mins(1);
+const CLIENT_WRITE_TIMEOUT: Duration = Duration::from_secs(connection::STALL_SECONDS);
 
 pub(super) struct Proxy {
     pub(super) live: Live,
@@ -29,6 +30,8 @@ pub(super) struct Proxy {
 
 pub(super) struct Context {
     exchange: Exchange,
+    /// The memory that the request holds, unless there is no room for it.
+    lease: Result<Lease, Refusal>,
     /// Only an admission sets this, and nothing goes upstream without it.
     forward: Option<Forward>,
 }
@@ -38,10 +41,10 @@ impl ProxyHttp for Proxy {
     type CTX = Context;
 
     fn new_ctx(&self) -> Context {
-        deadline::set(None);
         let snapshot = self.live.snapshot();
         Context {
             exchange: Exchange::begin(snapshot.gate.shared.metrics.clone(), snapshot.settings.access_log),
+            lease: connection::begin_request(),
             forward: None,
         }
     }
@@ -52,12 +55,12 @@ impl ProxyHttp for Proxy {
     /// This runs once however often the request is retried, so the nonce is spent here.
     async fn request_filter(&self, session: &mut Session, context: &mut Context) -> Result<bool> {
         if session.get_keepalive().is_some() {
-            session.set_keepalive(Some(deadline::HEAD_SECONDS));
+            session.set_keepalive(Some(connection::HEAD_SECONDS));
         }
         session.set_write_timeout(Some(CLIENT_WRITE_TIMEOUT));
-        match handle(&self.live.snapshot(), self.dialect, session, &mut context.exchange).await? {
+        match handle(&self.live.snapshot(), self.dialect, session, &mut context.exchange, &mut context.lease).await? {
             Action::Forward(forward) => {
-                if session.is_upgrade_req() {
+                if is_websocket(session) {
                     // A tunnel may be silent, so its reads have no time-out to stand in for this one.
                     deadline::set(Some(forward.timeout));
                 }
@@ -68,6 +71,9 @@ impl ProxyHttp for Proxy {
             Action::Reply(response) => {
                 context.exchange.status = Some(response.status());
                 self.close_if_draining(session);
+                if !session.is_body_done() {
+                    connection::linger();
+                }
                 send(session, response).await.map(|()| true)
             }
         }
@@ -76,7 +82,7 @@ impl ProxyHttp for Proxy {
     async fn upstream_peer(&self, session: &mut Session, context: &mut Context) -> Result<Box<HttpPeer>> {
         let forward = context.admitted()?;
         let mut peer = forward.upstream.peer(forward.timeout).await?;
-        if session.is_upgrade_req() {
+        if is_websocket(session) {
             peer.options.read_timeout = None;
         }
         // Only gRPC needs HTTP/2 to the upstream, for its trailers.
@@ -167,7 +173,7 @@ impl ProxyHttp for Proxy {
         } else if response.status.is_informational() {
             return Ok(());
         } else {
-            deadline::set(session.is_upgrade_req().then_some(context.admitted()?.timeout));
+            deadline::set(is_websocket(session).then_some(context.admitted()?.timeout));
             self.close_if_draining(session);
         }
         context.exchange.upstream_done();
@@ -218,6 +224,11 @@ impl Context {
     fn admitted(&self) -> Result<&Forward> {
         self.forward.as_ref().ok_or_else(|| Error::new_in(ErrorType::InternalError))
     }
+}
+
+/// Pingora forwards no other upgrade, so a request for one is an ordinary request.
+fn is_websocket(session: &Session) -> bool {
+    session.is_upgrade_req() && session.get_header_bytes(UPGRADE).trim_ascii().eq_ignore_ascii_case(b"websocket")
 }
 
 /// `None` if the client is no longer there to be told.

@@ -26,8 +26,8 @@ pub(crate) struct Memory {
 
 #[derive(Default)]
 struct Shard {
-    /// By 96 bits of the nonce's digest. A collision could only refuse, never admit.
-    records: HashMap<[u8; 12], Record>,
+    /// By 64 more bits of the nonce's digest than choose the shard. A collision could only refuse, never admit.
+    records: HashMap<[u8; 8], Record>,
     /// The date of the latest presentation swept away. Were the clock set back, or presentations
     /// given a longer life, it could otherwise pass again.
     forgotten: u32,

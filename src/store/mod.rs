@@ -2,25 +2,27 @@
 
 mod memory;
 mod redis;
+mod share;
 mod shelf;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sha2::{Digest, Sha256};
-
 use self::memory::Memory;
 pub(crate) use self::redis::Location;
 use self::redis::Redis;
+use self::share::Shares;
 use self::shelf::MemoryShelf;
+pub(crate) use self::shelf::Shelf;
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::fetch::Roots;
-use crate::jose::{CryptoError, base64url};
+use crate::jose::CryptoError;
 use crate::secret::nonce::Epoch;
 use crate::telemetry::Metrics;
 
 pub(crate) struct Store {
     backend: Backend,
+    shares: Shares,
     clock: Clock,
     metrics: Arc<Metrics>,
 }
@@ -36,40 +38,9 @@ pub(crate) enum Settings {
     Redis(Location),
 }
 
-/// A kind of parked record. Each has a budget of its own, so none can crowd out another or a nonce.
-#[derive(Clone, Copy)]
-pub(crate) enum Shelf {
-    /// Those that a verified presentation has earned.
-    Sessions,
-    /// Why sign-ins on another device failed. Anyone can add one, so they share 4,096 places, and a
-    /// later one takes an earlier one's.
-    Failures,
-    /// Forms whose senders are at their wallets. Anyone can add one.
-    Forms,
-}
-
-impl Shelf {
-    /// Its name, and its budget in bytes.
-    fn layout(self) -> (&'static str, usize) {
-        match self {
-            Self::Sessions => ("session", 128 << 20),
-            Self::Failures => ("failure", 16 << 20),
-            Self::Forms => ("form", 64 << 20),
-        }
-    }
-
-    fn key(self, id: &str) -> String {
-        let digest = base64url::encode(Sha256::digest(id));
-        digest.chars().take(if matches!(self, Self::Failures) { 2 } else { 22 }).collect()
-    }
-
-    fn among(self, [sessions, failures, forms]: &[MemoryShelf; 3]) -> &MemoryShelf {
-        match self {
-            Self::Sessions => sessions,
-            Self::Failures => failures,
-            Self::Forms => forms,
-        }
-    }
+impl Settings {
+    /// Holders' shares of Redis are reckoned from this too.
+    pub(crate) const DEFAULT_CAPACITY: usize = 2_000_000;
 }
 
 pub(crate) struct Spend<'a> {
@@ -114,7 +85,9 @@ impl Store {
                 Backend::Redis(Redis::open(location.clone(), roots, clock.clone(), metrics.clone()).await)
             }
         };
-        Ok(Self { backend, clock, metrics })
+        let capacity =
+            if let Settings::Memory { capacity } = settings { *capacity } else { Settings::DEFAULT_CAPACITY };
+        Ok(Self { backend, shares: Shares::of(capacity), clock, metrics })
     }
 
     /// For the connections made from now on.
@@ -142,6 +115,17 @@ impl Store {
         self.count(result, started)
     }
 
+    /// [`Self::spend`], out of these holders' shares. Only a success counts, so that nobody can use up
+    /// another's share by replaying their token.
+    pub(crate) async fn spend_for(&self, holders: &[&str], weight: u32, spend: &Spend<'_>) -> Result<(), Refusal> {
+        if !holders.iter().all(|holder| self.shares.has_room(holder, spend.keep_until)) {
+            return Err(Refusal::new(Code::Overloaded, "this credential's holder has presented too often"));
+        }
+        self.spend(spend).await?;
+        holders.iter().for_each(|holder| self.shares.charge(holder, weight, spend.keep_until, self.clock.now()));
+        Ok(())
+    }
+
     pub(crate) async fn park(&self, shelf: Shelf, id: &str, record: String, life: Duration) -> Result<(), Error> {
         let (started, now, (_, budget)) = (Instant::now(), self.clock.now(), shelf.layout());
         let result = match &self.backend {
@@ -155,18 +139,18 @@ impl Store {
 
     /// Removes a parked record, and gives it.
     pub(crate) async fn take(&self, shelf: Shelf, id: &str) -> Result<Option<String>, Error> {
-        self.fetch(shelf, id, true).await
+        self.look_up(shelf, id, true).await
     }
 
     pub(crate) async fn peek(&self, shelf: Shelf, id: &str) -> Result<Option<String>, Error> {
-        self.fetch(shelf, id, false).await
+        self.look_up(shelf, id, false).await
     }
 
-    async fn fetch(&self, shelf: Shelf, id: &str, remove: bool) -> Result<Option<String>, Error> {
+    async fn look_up(&self, shelf: Shelf, id: &str, remove: bool) -> Result<Option<String>, Error> {
         let started = Instant::now();
         let result = match &self.backend {
-            Backend::Memory(_, shelves) => Ok(shelf.among(shelves).fetch(&shelf.key(id), remove, self.clock.now())),
-            Backend::Redis(redis) => redis.fetch(shelf, &shelf.key(id), remove).await,
+            Backend::Memory(_, shelves) => Ok(shelf.among(shelves).look_up(&shelf.key(id), remove, self.clock.now())),
+            Backend::Redis(redis) => redis.look_up(shelf, &shelf.key(id), remove).await,
         };
         self.count(result, started)
     }

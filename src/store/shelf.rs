@@ -1,10 +1,49 @@
-//! Parked records in this process's memory.
+//! The kinds of parked record, and their place in this process's memory.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
+use sha2::{Digest, Sha256};
+
 use super::Error;
 use crate::base::Time;
+use crate::jose::base64url;
+
+/// A kind of parked record. Each has a budget of its own, so none can crowd out another or a nonce.
+#[derive(Clone, Copy)]
+pub(crate) enum Shelf {
+    /// Those that a verified presentation has earned.
+    Sessions,
+    /// Why sign-ins on another device failed. Anyone can add one, so they share 4,096 places, and a
+    /// later one takes an earlier one's.
+    Failures,
+    /// Forms whose senders are at their wallets. Anyone can add one.
+    Forms,
+}
+
+impl Shelf {
+    /// Its name, and its budget in bytes.
+    pub(super) fn layout(self) -> (&'static str, usize) {
+        match self {
+            Self::Sessions => ("session", 128 << 20),
+            Self::Failures => ("failure", 16 << 20),
+            Self::Forms => ("form", 64 << 20),
+        }
+    }
+
+    pub(super) fn key(self, id: &str) -> String {
+        let digest = base64url::encode(Sha256::digest(id));
+        digest.chars().take(if matches!(self, Self::Failures) { 2 } else { 22 }).collect()
+    }
+
+    pub(super) fn among(self, [sessions, failures, forms]: &[MemoryShelf; 3]) -> &MemoryShelf {
+        match self {
+            Self::Sessions => sessions,
+            Self::Failures => failures,
+            Self::Forms => forms,
+        }
+    }
+}
 
 /// One kind of record, with a budget that no other kind can use up.
 #[derive(Default)]
@@ -35,7 +74,7 @@ impl MemoryShelf {
         Ok(())
     }
 
-    pub(super) fn fetch(&self, key: &str, remove: bool, now: Time) -> Option<String> {
+    pub(super) fn look_up(&self, key: &str, remove: bool, now: Time) -> Option<String> {
         let contents = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (record, until) = if remove { contents.records.remove(key)? } else { contents.records.get(key)?.clone() };
         contents.bytes = contents.bytes.saturating_sub(if remove { record.len() } else { 0 });
@@ -55,8 +94,8 @@ mod tests {
             [park("a", 1), park("b", 1), park("b", 1), park("c", 1)],
             [Ok(()), Ok(()), Ok(()), Err(Error::Full)]
         );
-        assert_eq!([false, true, true].map(|remove| shelf.fetch("a", remove, at(2)).is_some()), [true, true, false]);
+        assert_eq!([false, true, true].map(|remove| shelf.look_up("a", remove, at(2)).is_some()), [true, true, false]);
         assert_eq!((park("c", 2), park("d", 2)), (Ok(()), Err(Error::Full)));
-        assert_eq!((shelf.fetch("b", false, at(11)), park("d", 11)), (None, Ok(())));
+        assert_eq!((shelf.look_up("b", false, at(11)), park("d", 11)), (None, Ok(())));
     }
 }

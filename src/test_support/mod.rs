@@ -1,5 +1,6 @@
 //! What this project's tests and benchmarks need besides the library. Unstable: any release may change it.
 
+pub mod fuzz;
 pub mod load;
 
 use std::error::Error;

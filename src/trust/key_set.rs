@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::x509::{ChainError, X509Trust};
-use super::{Error, KeySetError, Signer};
+use super::key::Key;
+use super::x509::ChainError;
+use super::{Error, Issuer, KeySetError, Signer};
 use crate::base::{Time, text::list};
-use crate::jose::{Algorithm, Jwk, Jws, KeyError, PublicKey, Signed, VerifyingKey, json};
+use crate::jose::{Jwk, Jws, KnownSignatures, Signed, json};
 
 /// Without a `kid`, each key tried costs a signature check that a stranger asked for.
 const MAX_KEYS_TRIED: usize = 8;
 
 pub(crate) struct KeySet {
-    keys: Vec<Key>,
+    keys: Vec<Listed>,
     /// Positions in `keys`. Those without a `kid` are under the empty one.
     by_kid: HashMap<String, Vec<usize>>,
     by_thumbprint: HashMap<String, usize>,
@@ -21,10 +22,8 @@ pub(crate) struct KeySet {
     pub(crate) skipped: Vec<String>,
 }
 
-struct Key {
-    public: PublicKey,
-    thumbprint: String,
-    prepared: Vec<VerifyingKey>,
+struct Listed {
+    key: Key,
     /// The JWK as the issuer published it.
     entry: Value,
 }
@@ -57,12 +56,12 @@ impl KeySet {
         let mut set =
             Self { keys: Vec::new(), by_kid: HashMap::new(), by_thumbprint: HashMap::new(), skipped: Vec::new() };
         for (index, entry) in entries.iter().enumerate() {
-            match Key::parse(entry) {
+            match Jwk::parse(entry).and_then(|jwk| Key::new(&jwk.key, |algorithm| jwk.prepare(algorithm))) {
                 Ok(key) => {
                     let kid = entry.get("kid").and_then(Value::as_str).unwrap_or_default();
                     set.by_kid.entry(kid.to_owned()).or_default().push(set.keys.len());
                     set.by_thumbprint.insert(key.thumbprint.clone(), set.keys.len());
-                    set.keys.push(key);
+                    set.keys.push(Listed { key, entry: entry.clone() });
                 }
                 Err(error) => set.skipped.push(format!("keys[{index}] {error}")),
             }
@@ -75,70 +74,61 @@ impl KeySet {
     }
 
     /// With `x509`, the key that signed must also have a chain that passes.
-    pub(super) fn authenticate(
-        &self,
-        jwt: &Jws<'_>,
-        x509: Option<&X509Trust>,
-        now: Time,
-    ) -> Result<(Signed, Signer), Error> {
-        let (key, signed) = self.signer(jwt)?;
-        let certified = x509
-            .map(|trust| trust.validate(key.entry.get("x5c").ok_or(ChainError::KeyWithoutChain)?, now))
+    pub(super) fn authenticate(&self, jwt: &Jws<'_>, issuer: &Issuer, now: Time) -> Result<(Signed, Signer), Error> {
+        let (Listed { key, entry }, signed) = self.signer(jwt, &issuer.signatures)?;
+        let certified = issuer
+            .x509
+            .as_ref()
+            .map(|trust| trust.validate(entry.get("x5c").ok_or(ChainError::KeyWithoutChain)?, now))
             .transpose()?;
-        if certified.as_ref().is_some_and(|(public, _)| *public != key.public) {
+        if certified.as_ref().is_some_and(|certified| certified.key.public != key.public) {
             return Err(ChainError::ForAnotherKey.into());
         }
-        Ok((signed, Signer { key: key.thumbprint.clone(), listed: true, chain: certified.map(|(_, chain)| chain) }))
+        let chain = certified.map(|certified| certified.chain.clone());
+        Ok((signed, Signer { key: key.thumbprint.clone(), listed: true, chain }))
     }
 
     pub(super) fn entry(&self, thumbprint: &str) -> Result<&Value, Error> {
         self.by_thumbprint
             .get(thumbprint)
             .and_then(|index| self.keys.get(*index))
-            .map(|key| &key.entry)
+            .map(|listed| &listed.entry)
             .ok_or(Error::Withdrawn)
     }
 
     /// A `kid` only chooses among the issuer's own keys (RFC 8725 §3.10).
-    fn signer(&self, jwt: &Jws<'_>) -> Result<(&Key, Signed), Error> {
+    fn signer(&self, jwt: &Jws<'_>, known: &KnownSignatures) -> Result<(&Listed, Signed), Error> {
         let named = |kid: &str| self.by_kid.get(kid).map(|all| all.iter().filter_map(|index| self.keys.get(*index)));
         let header = jwt.header.get("kid");
         let unknown = || {
-            let known = self.by_kid.keys().filter(|kid| !kid.is_empty()).take(MAX_KEYS_TRIED);
-            Error::UnknownKey { known: format!("a kid of [{}]", list(known)), received: json::show(header) }
+            let kids = self.by_kid.keys().filter(|kid| !kid.is_empty()).take(MAX_KEYS_TRIED);
+            Error::UnknownKey { known: format!("a kid of [{}]", list(kids)), received: json::show(header) }
         };
         let Some(kid) = header.and_then(Value::as_str).filter(|kid| !kid.is_empty()) else {
-            return try_keys(self.keys.iter(), jwt).map_err(|error| match error {
+            return try_keys(self.keys.iter(), jwt, known).map_err(|error| match error {
                 Error::Signature => Error::NoKeyVerifies,
                 _ => unknown(),
             });
         };
         match named(kid) {
-            Some(keys) => try_keys(keys, jwt),
-            None => named("").and_then(|keys| try_keys(keys, jwt).ok()).ok_or_else(unknown),
+            Some(keys) => try_keys(keys, jwt, known),
+            None => named("").and_then(|keys| try_keys(keys, jwt, known).ok()).ok_or_else(unknown),
         }
     }
 }
 
-fn try_keys<'a>(keys: impl Iterator<Item = &'a Key>, jwt: &Jws<'_>) -> Result<(&'a Key, Signed), Error> {
-    let fit = |key: &'a Key| Some((key, key.prepared.iter().find(|prepared| prepared.algorithm() == jwt.algorithm)?));
+fn try_keys<'a>(
+    keys: impl Iterator<Item = &'a Listed>,
+    jwt: &Jws<'_>,
+    known: &KnownSignatures,
+) -> Result<(&'a Listed, Signed), Error> {
+    let fit = |listed: &'a Listed| Some((listed, listed.key.for_algorithm(jwt.algorithm)?));
     let mut error = Error::KeyUnfit(jwt.algorithm);
-    for (key, prepared) in keys.filter_map(fit).take(MAX_KEYS_TRIED) {
-        match jwt.verify(prepared) {
-            Some(signed) => return Ok((key, signed)),
+    for (listed, prepared) in keys.filter_map(fit).take(MAX_KEYS_TRIED) {
+        match jwt.verify_cached(prepared, known) {
+            Some(signed) => return Ok((listed, signed)),
             None => error = Error::Signature,
         }
     }
     Err(error)
-}
-
-impl Key {
-    fn parse(entry: &Value) -> Result<Self, KeyError> {
-        let jwk = Jwk::parse(entry)?;
-        let prepared: Vec<_> = Algorithm::ALL.into_iter().filter_map(|algorithm| jwk.prepare(algorithm).ok()).collect();
-        if prepared.is_empty() {
-            return Err(KeyError::Invalid);
-        }
-        Ok(Self { thumbprint: jwk.key.thumbprint(), public: jwk.key, prepared, entry: entry.clone() })
-    }
 }

@@ -1,6 +1,7 @@
 //! Who may issue credentials, and with which keys.
 
 mod error;
+mod key;
 mod key_set;
 mod preset;
 mod remote;
@@ -16,10 +17,12 @@ pub(crate) use self::key_set::KeySet;
 pub(crate) use self::preset::{Preset, Scope};
 pub(crate) use self::remote::{KeySource, RemoteKeys};
 pub(crate) use self::signer::Signer;
-use self::x509::X509Trust;
+use tokio::sync::Semaphore;
+
+use self::x509::{Certified, X509Trust};
 use crate::base::Time;
 use crate::fetch::Fetcher;
-use crate::jose::{Algorithm, Jws, Signed};
+use crate::jose::{Algorithm, Jws, KnownSignatures, Signed};
 use crate::oid4vp::ClaimName;
 use crate::sdjwt::{Hash, profile};
 
@@ -44,6 +47,9 @@ pub struct Issuer {
     pub(crate) refresh: Duration,
     /// Who signs its status lists, if it does not itself.
     pub(crate) status_signer: Option<Box<Self>>,
+    /// Each of its lists that is being fetched may hold 16 MiB, and what that inflates to.
+    pub(crate) downloads: Semaphore,
+    pub(crate) signatures: KnownSignatures,
 }
 
 pub(crate) enum Keys {
@@ -92,10 +98,12 @@ impl Issuer {
             fetcher: None,
             refresh: Duration::from_mins(5),
             status_signer: None,
+            downloads: Semaphore::new(4),
+            signatures: KnownSignatures::default(),
         }
     }
 
-    /// Checks that this issuer signed `jwt`. It takes no lock and never waits.
+    /// Checks that this issuer signed `jwt`. It gets the keys without a lock, and never waits for a fetch.
     ///
     /// The configuration decides where the key comes from: without `x509` the `x5c` header is not
     /// read, and `jwk`, `jku` and `x5u` never are (draft-ietf-oauth-sd-jwt-vc-16 §6.2).
@@ -104,14 +112,14 @@ impl Issuer {
             return Err(Error::Algorithm { accepted: self.algorithms.clone(), received: jwt.algorithm });
         }
         if let (Some(trust), Some(x5c)) = (&self.x509, jwt.header.get("x5c")) {
-            let (key, chain) = trust.validate(x5c, now)?;
-            let prepared = key.prepare(jwt.algorithm).map_err(|_| Error::KeyUnfit(jwt.algorithm))?;
+            let Certified { key, chain, .. } = &*trust.validate(x5c, now)?;
+            let prepared = key.for_algorithm(jwt.algorithm).ok_or(Error::KeyUnfit(jwt.algorithm))?;
             return Ok((
-                jwt.verify(&prepared).ok_or(Error::Signature)?,
-                Signer { key: key.thumbprint(), listed: false, chain: Some(chain) },
+                jwt.verify_cached(prepared, &self.signatures).ok_or(Error::Signature)?,
+                Signer { key: key.thumbprint.clone(), listed: false, chain: Some(chain.clone()) },
             ));
         }
-        self.with_keys(now, |set| set.authenticate(jwt, self.x509.as_ref(), now))
+        self.with_keys(now, |set| set.authenticate(jwt, self, now))
     }
 
     /// Whether a credential by `signer` would still pass [`Self::authenticate`].

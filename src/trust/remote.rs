@@ -203,3 +203,53 @@ fn jitter(pause: Duration) -> Duration {
     let [byte] = random().unwrap_or_default();
     pause.mul_f64(0.5 + f64::from(byte) / 510.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Its every fetch fails at once: the guard lets no plain HTTP pass.
+    fn failing() -> (Arc<RemoteKeys>, impl Fn() -> u64) {
+        let fetcher = Fetcher { roots: Arc::default(), trusted: Vec::new(), plain_http: false };
+        let (source, hour) = (KeySource::Jwks("http://127.0.0.1:1".parse().unwrap()), Duration::from_hours(1));
+        let (keys, metrics) =
+            (Arc::new(RemoteKeys::new(source, fetcher, hour, hour, false)), Arc::new(Metrics::new().unwrap()));
+        tokio::spawn(keys.clone().keep_fresh("a".into(), false, Clock::system(), metrics.clone()));
+        let tries = move || {
+            metrics
+                .render()
+                .unwrap()
+                .split(r#"issuer="a",outcome="failure"} "#)
+                .nth(1)
+                .unwrap()
+                .lines()
+                .next()
+                .unwrap()
+                .parse()
+                .unwrap()
+        };
+        (keys, tries)
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn retries_begin_within_a_second_and_slow_to_one_in_15() {
+        let (_keys, tries) = failing();
+        sleep(Duration::from_millis(1001)).await;
+        assert_eq!(tries(), 2);
+        sleep(Duration::from_secs(600)).await;
+        // Without jitter there would be 44.
+        assert!((48..70).contains(&tries()), "{}", tries());
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn tokens_can_ask_for_a_fetch_once_in_ten_seconds() {
+        let (keys, tries) = failing();
+        sleep(Duration::from_millis(1)).await;
+        for (pause, fetches) in [(0, 1), (9, 0), (1, 1), (0, 0)] {
+            sleep(Duration::from_secs(pause)).await;
+            let before = tries();
+            keys.refresh().await;
+            assert_eq!(tries() - before, fetches);
+        }
+    }
+}

@@ -3,9 +3,11 @@
 //! Under `x5c` nothing vouches for `iss`, and a root may certify many others besides the issuer.
 
 mod crl;
+mod known;
+mod pin;
 
 use std::cell::Cell;
-use std::fmt;
+
 use std::time::Duration;
 
 use base64::Engine;
@@ -19,12 +21,16 @@ use webpki::{
 };
 use x509_parser::extensions::{GeneralName, KeyUsage};
 use x509_parser::oid_registry::{OID_KEY_TYPE_EC_PUBLIC_KEY, OID_SIG_ED25519};
-use x509_parser::prelude::{FromDer, X509Certificate, X509Name};
+use x509_parser::prelude::{FromDer, X509Certificate};
 use x509_parser::public_key::PublicKey as Spki;
 
-pub(crate) use self::crl::crls_from_file;
+pub(crate) use self::crl::{crl_date, crls_from_file};
+pub(super) use self::known::Certified;
+use self::known::KnownChains;
+pub(crate) use self::pin::Pin;
+use super::key::Key;
 use super::signer::Chain;
-use crate::base::{Time, text::list};
+use crate::base::Time;
 use crate::jose::{KeyError, PublicKey, base64url};
 
 /// Real chains have two or three.
@@ -41,6 +47,7 @@ pub(crate) struct X509Trust {
     pub(crate) crls: Vec<CertRevocationList<'static>>,
     /// Whether CRLs are also fetched from the certificates' distribution points.
     pub(crate) fetch_crls: bool,
+    pub(crate) known: KnownChains,
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,15 +80,15 @@ pub(crate) enum ChainError {
 
 impl X509Trust {
     /// Gives the key of the chain's first certificate, if that is the issuer's.
-    pub(super) fn validate(&self, x5c: &Value, now: Time) -> Result<(PublicKey, Chain), ChainError> {
-        let chain = decode(x5c)?;
-        let accepted = self.verify_path(&chain, now, None)?;
+    fn validate_anew(&self, chain: &[CertificateDer<'_>], now: Time) -> Result<(Key, Chain), ChainError> {
+        let accepted = self.verify_path(chain, now, None)?;
         let leaf = parse(chain.first().ok_or(ChainError::Malformed)?)?;
         require_usage(&leaf, KeyUsage::digital_signature)?;
         self.issued_by.check("issued_by", leaf.issuer(), false)?;
         // Under a preset's issuing CA are organisations. Under any other there may be people.
         self.subject.check("subject", leaf.subject(), !self.directly_under_root)?;
-        Ok((public_key(&leaf).map_err(ChainError::Key)?, accepted))
+        let key = public_key(&leaf).and_then(|key| Key::new(&key, |algorithm| key.prepare(algorithm)));
+        Ok((key.map_err(ChainError::Key)?, accepted))
     }
 
     fn verify_path(
@@ -92,7 +99,8 @@ impl X509Trust {
     ) -> Result<Chain, ChainError> {
         let (leaf, intermediates) = chain.split_first().ok_or(ChainError::Malformed)?;
         // webpki takes an anchor on trust, whatever its dates.
-        let current = self.roots.iter().filter(|root| (root.not_before..=root.not_after).contains(&now));
+        let current =
+            self.roots.iter().filter(|root| (root.not_before.secs()..=root.not_after.secs()).contains(&now.secs()));
         let anchors: Vec<TrustAnchor<'_>> = current.map(|root| root.anchor.clone()).collect();
         let ours = Cell::new(None);
         let check_path = |path: &VerifiedPath<'_>| {
@@ -176,7 +184,7 @@ impl Root {
 
     fn from_der(der: &CertificateDer<'_>) -> Option<Self> {
         let certificate = parse(der).ok()?;
-        let time = |time: x509_parser::time::ASN1Time| Time::from_secs(time.timestamp().try_into().unwrap_or(0));
+
         let constraints = certificate.basic_constraints().ok()?;
         Some(Self {
             anchor: webpki::anchor_from_trusted_cert(der).ok()?.to_owned(),
@@ -210,55 +218,6 @@ pub(crate) fn has_dns_name(der: &[u8], name: &str) -> bool {
     matches!(certificate.subject_alternative_name(), Ok(Some(names)) if names.value.general_names.contains(&GeneralName::DNSName(name)))
 }
 
-/// Attributes that a name must have, each exactly once. An empty pin matches every name.
-#[derive(Default)]
-pub(crate) struct Pin(Vec<(&'static Attribute, String)>);
-
-type Attribute = (&'static str, &'static [u8]);
-
-impl Pin {
-    /// Short names, with the DER of their object identifiers (RFC 4519, X.520).
-    pub(crate) const ATTRIBUTES: &[Attribute] = &[
-        ("C", &[85, 4, 6]),
-        ("ST", &[85, 4, 8]),
-        ("L", &[85, 4, 7]),
-        ("O", &[85, 4, 10]),
-        ("OU", &[85, 4, 11]),
-        ("CN", &[85, 4, 3]),
-        ("serialNumber", &[85, 4, 5]),
-        ("organizationIdentifier", &[85, 4, 97]),
-    ];
-
-    /// `None` if a name is not among [`Self::ATTRIBUTES`].
-    pub(crate) fn new<'a>(attributes: impl IntoIterator<Item = (&'a str, &'a str)>) -> Option<Self> {
-        let known = |(name, value): (&str, &str)| {
-            Some((Self::ATTRIBUTES.iter().find(|(known, _)| *known == name)?, value.to_owned()))
-        };
-        attributes.into_iter().map(known).collect::<Option<_>>().map(Self)
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    fn check(&self, pin: &'static str, name: &X509Name<'_>, may_be_a_person: bool) -> Result<(), ChainError> {
-        let holds = |((_, oid), pinned): &(&Attribute, String)| {
-            let found = name.iter_attributes().filter(|attribute| attribute.attr_type().as_bytes() == *oid);
-            found.map(|attribute| attribute.as_str().ok()).eq([Some(pinned.as_str())])
-        };
-        if self.0.iter().all(holds) {
-            return Ok(());
-        }
-        Err(ChainError::Pin { pin, pinned: self.to_string(), seen: name.to_string(), may_be_a_person })
-    }
-}
-
-impl fmt::Display for Pin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&list(self.0.iter().map(|((name, _), value)| format!("{name}={value}"))))
-    }
-}
-
 /// Issuers' certificates are not for TLS: they have no extended key usage, or one of their own.
 struct AnyUsage;
 
@@ -280,6 +239,10 @@ fn decode(x5c: &Value) -> Result<Vec<CertificateDer<'static>>, ChainError> {
 
 fn parse(der: &[u8]) -> Result<X509Certificate<'_>, ChainError> {
     X509Certificate::from_der(der).map(|(_, certificate)| certificate).map_err(|_| ChainError::Malformed)
+}
+
+fn time(time: x509_parser::time::ASN1Time) -> Time {
+    Time::from_secs(time.timestamp().try_into().unwrap_or(0))
 }
 
 fn require_usage(certificate: &X509Certificate<'_>, allows: fn(&KeyUsage) -> bool) -> Result<(), ChainError> {
@@ -308,6 +271,7 @@ fn path_error(error: webpki::Error, now: Time) -> ChainError {
     };
     match error {
         webpki::Error::UnknownIssuer => ChainError::UnknownRoot,
+        webpki::Error::CertRevoked => ChainError::Revoked,
         webpki::Error::CertExpired { not_after, .. } => dates("until", not_after),
         webpki::Error::CertNotValidYet { not_before, .. } => dates("from", not_before),
         // The variant's name alone: its fields hold bytes of the token.

@@ -261,4 +261,6 @@ impl fmt::Debug for Credential {
 }
 
 #[cfg(test)]
+mod properties;
+#[cfg(test)]
 mod tests;

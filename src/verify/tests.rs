@@ -176,6 +176,7 @@ fn the_key_binding_jwt_is_checked() {
         &[
             ("typ", json!("JWT"), "key_binding_invalid: the key-binding JWT's `typ` is not kb+jwt"),
             ("alg", json!("none"), "algorithm_not_allowed: the key-binding JWT uses"),
+            ("typ", json!(null), "key_binding_invalid: the key-binding JWT's `typ` is not kb+jwt"),
             ("alg", json!("ES384"), "key_binding_invalid: the holder's key is not a key for ES384"),
             ("crit", json!(["x"]), "key_binding_invalid: the key-binding JWT has a `crit` header"),
         ],
@@ -187,6 +188,7 @@ fn the_key_binding_jwt_is_checked() {
             ("aud", json!(["aud"]), "key_binding_invalid: the key-binding JWT's `aud` is missing or is not one string"),
             ("aud", json!(null), "key_binding_invalid: the key-binding JWT's `aud` is missing"),
             ("nonce", json!("other"), "nonce_invalid: the presentation was made for another nonce"),
+            ("nonce", json!(null), "key_binding_invalid: the key-binding JWT's `nonce` is missing"),
             ("nonce", json!(""), "key_binding_invalid: the key-binding JWT's `nonce` is missing"),
             ("sd_hash", json!(null), "key_binding_invalid: the key-binding JWT's `sd_hash` is missing"),
             ("iat", json!(null), "key_binding_invalid: the key-binding JWT's `iat` is missing"),

@@ -121,7 +121,7 @@ def test_a_signed_form_reaches_the_application_byte_for_byte_and_once(stage, vis
     page.go_back()
     sign(page)
     if mode == "fragment":
-        stopped(page, "This sign-in has expired", "login_expired")
+        stopped(page, "This was sent already, or has expired", "login_expired")
     else:
         shows(page, "You can close this page")
         assert [reply.status for reply in wallet.replies] == [200, 400]
@@ -197,7 +197,7 @@ def test_a_form_works_on_a_page_with_strict_headers(stage, visitor):
     wallet, page = StandardWallet(stage), visitor()
     bank = Bank(stage, wallet, response_mode="direct_post")
     # Chromium holds each redirect after a form to the policy of the form's page.
-    policy = f"form-action 'self' {wallet.origin}"
+    policy = "form-action 'self'"
     bank.page_headers = {"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"}
     bank.submit(page)
     sign(page)
@@ -205,7 +205,6 @@ def test_a_form_works_on_a_page_with_strict_headers(stage, visitor):
     bank.received_once()
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="send.html's form-action 'self' blocks the redirect")
 def test_the_application_may_answer_a_signed_form_with_a_redirect_to_another_site(stage, browser):
     bank = Bank(stage, StandardWallet(stage), response_mode="direct_post")
     bank.onward = f"http://localhost:{bank.app_port}/receipt"

@@ -196,3 +196,13 @@ async fn a_browser_gets_a_page_in_which_text_stays_text() {
     assert!(page.text().contains("&lt;b&gt;") && !page.text().contains("<b>"));
     assert!(world.send("HEAD /", &[], b"").await.body.is_empty());
 }
+
+#[tokio::test]
+async fn clock_leeway_sets_how_far_ahead_a_wallet_may_be() {
+    let world = World::start("clock_leeway: 5s").await;
+    world.clock.fix(std::time::SystemTime::now());
+    for (ahead, outcome) in [(5, "200"), (6, "401 presentation_from_future")] {
+        let token = world.present().await.at(world.clock.now() + std::time::Duration::from_secs(ahead)).sign().unwrap();
+        assert_eq!(world.get_with("/", &token).await.outcome(), outcome);
+    }
+}

@@ -120,3 +120,31 @@ async fn bodies_stream_in_both_directions() {
     client.read_exact(&mut chunk).await.unwrap();
     assert_eq!(&chunk, b"5\r\nearly");
 }
+
+#[tokio::test]
+async fn half_a_response_of_known_length_arrives_and_another_upgrade_than_websocket_is_an_ordinary_request() {
+    let upstream = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let world =
+        World::start(&format!("upstream: http://{}\nupstream_timeout: 2s", upstream.local_addr().unwrap())).await;
+    let head = async || {
+        format!(
+            "GET / HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: h2c\r\nVP-Token: {}\r\n\r\n",
+            world.token().await
+        )
+    };
+    let mut client = connect(world.address, head().await.as_bytes()).await;
+    let (mut app, _) = upstream.accept().await.unwrap();
+    app.write_all(b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 2\r\n\r\na").await.unwrap();
+    assert_eq!((read_head(&mut client).await.status, client.read_u8().await.unwrap()), (200, b'a'));
+    app.write_all(b"b").await.unwrap();
+    assert_eq!(client.read_u8().await.unwrap(), b'b');
+    assert_eq!(crate::support::raw(world.address, head().await.as_bytes()).await.outcome(), "504 upstream_timeout");
+}
+
+#[tokio::test]
+async fn a_client_that_uploads_on_after_its_refusal_can_still_read_it() {
+    let world = World::start("").await;
+    let mut client = connect(world.address, b"PUT / HTTP/1.1\r\nHost: a\r\nContent-Length: 20000000\r\n\r\n").await;
+    client.write_all(&vec![0; 20_000_000]).await.unwrap();
+    assert_eq!(read_head(&mut client).await.status, 401);
+}

@@ -121,8 +121,11 @@ async fn a_bad_answer_keeps_the_last_keys_until_their_maximum_age() {
         eventually("two failed fetches", async || world.metric(FAILURES).await > before + 1.0).await;
         assert_eq!(outcome(&world, &world.issuer).await, "200");
     }
+    let fetched_at = world.metric("vpgate_jwks_last_success_timestamp_seconds").await;
     world.clock.advance(3601);
+    keys.handle(|_| None);
     assert_eq!(outcome(&world, &world.issuer).await, "503 keys_unavailable");
+    assert!(fetched_at > 0.0 && world.metric("vpgate_jwks_last_success_timestamp_seconds").await == fetched_at);
     assert_eq!(world.admin("/readyz").await.status, 200);
 }
 

@@ -219,3 +219,10 @@ async fn a_drain_has_a_deadline() {
     assert_eq!(process(&world).exit_code().await, Some(0));
     process(&world).logged("cut the requests", 1).await;
 }
+
+#[tokio::test]
+async fn after_its_delay_a_drain_ends_by_itself() {
+    let world = Stage::new().await.spawn("shutdown: {delay: 500ms}", &[]).await;
+    process(&world).signal("TERM");
+    assert_eq!(process(&world).exit_code().await, Some(0));
+}

@@ -99,6 +99,7 @@ async fn several_credentials_each_answer_their_own_query_and_are_never_merged() 
         (json!({"pid": [card(&nonce)], "card": [pid]}), "403 vct_not_accepted"),
         (json!({"pid": [pid], "card": [card(&nonce)], "extra": [pid]}), "401 token_malformed"),
         (json!([pid, card(&nonce)]), "401 token_malformed"),
+        (json!(pid), "401 token_malformed"),
         (json!({"pid": [pid], "card": [card(&world.nonce().await)]}), "401 nonce_invalid"),
         (json!({"pid": [pid], "card": [card(&nonce)]}), "200"),
     ] {
@@ -136,7 +137,7 @@ async fn allow_if_sees_the_forwarded_claims_in_one_spelling_and_applies_to_sessi
     let session =
         crate::sessions::trade(&world, "/", &world.present().await.claims(json!({"age.18": true})).sign().unwrap())
             .await;
-    for (path, outcome) in [("/open", "200"), ("/closed", "403 policy_denied")] {
+    for (path, outcome) in [("/Open", "200"), ("/closed", "403 policy_denied"), ("/%43losed;x", "403 policy_denied")] {
         assert_eq!(crate::sessions::outcome(&world, path, &session).await, outcome);
     }
 }

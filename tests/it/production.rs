@@ -154,3 +154,22 @@ async fn nginx_can_name_the_request_in_two_ways_that_must_agree_and_fetch_the_re
     let shown = world.send("GET /refusal", &[("X-Vp-Refusal", denied.header("x-vp-refusal").unwrap())], b"").await;
     assert_eq!((denied.status, shown.outcome().as_str()), (403, "400 path_ambiguous"));
 }
+
+#[tokio::test]
+async fn a_check_is_believed_only_from_a_trusted_peer() {
+    for (trusted, status) in [("10.0.0.1", 400), ("127.0.0.2", 200)] {
+        let yaml = format!(
+            "trusted_proxies: [{trusted}]\nforward_auth: {{listen: '127.0.0.1:0', dialect: envoy}}\nroutes: [{{access: public}}]"
+        );
+        let stage = Stage::new().await;
+        let path = stage.write(
+            "vpgate.yaml",
+            &format!("admin_listen: 127.0.0.1:0\nclient_id: a\n{}{yaml}", trusting("jwks_file: jwks.json")),
+        );
+        let (world, socket) = (stage.start_from(&path).await, tokio::net::TcpSocket::new_v4().unwrap());
+        socket.bind("127.0.0.2:0".parse().unwrap()).unwrap();
+        let mut stream = socket.connect(world.address).await.unwrap();
+        tokio::io::AsyncWriteExt::write_all(&mut stream, b"GET /check/ HTTP/1.1\r\nHost: a\r\n\r\n").await.unwrap();
+        assert_eq!(crate::support::read_head(&mut stream).await.status, status);
+    }
+}

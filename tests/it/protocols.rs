@@ -82,18 +82,24 @@ async fn read_request_head(stream: &mut (impl AsyncRead + Unpin)) -> String {
 
 #[tokio::test]
 async fn a_websocket_is_checked_like_any_request_and_closed_when_its_time_is_up() {
-    for (yaml, expires_in) in [("max_tunnel_age: 2s", 3600), ("", 2)] {
+    for (yaml, expires_in) in [("max_tunnel_age: 2s", 3600), ("", 2), ("session: {lifetime: 2s}", 3600)] {
         let upstream = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let world = World::start(&format!("upstream: http://{}\n{yaml}", upstream.local_addr().unwrap())).await;
         world.clock.fix(UNIX_EPOCH + std::time::Duration::from_secs(2_000_000_000));
         let upgrade = |extra: String| {
-            format!("GET /ws HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n{extra}\r\n")
+            format!(
+                "GET /ws HTTP/1.1\r\nHost: site.example\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n{extra}\r\n"
+            )
         };
         assert_eq!(read_head(&mut connect(world.address, upgrade(String::new()).as_bytes()).await).await.status, 401);
 
         let token =
             world.present().await.claims(json!({"name": "N", "exp": 2_000_000_000 + expires_in})).sign().unwrap();
-        let mut client = connect(world.address, upgrade(format!("VP-Token: {token}\r\n")).as_bytes()).await;
+        let proof = match yaml.starts_with("session") {
+            true => format!("VP-Session: {}\r\n", crate::sessions::trade(&world, "/", &token).await),
+            false => format!("VP-Token: {token}\r\n"),
+        };
+        let mut client = connect(world.address, upgrade(proof).as_bytes()).await;
         let (mut app, _) = upstream.accept().await.unwrap();
         assert!(read_request_head(&mut app).await.contains("X-Vp-Claim-Name: N\r\n"));
         app.write_all(b"HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n")
@@ -159,4 +165,20 @@ async fn keys_are_fetched_through_https_proxy() {
     tokio::spawn(async move { io::copy_bidirectional(&mut tunnel, &mut onward).await });
     world.ready().await;
     assert_eq!(world.get_with("/", &world.token().await).await.outcome(), "200");
+}
+
+#[tokio::test]
+async fn a_call_that_an_http2_upstream_reads_and_drops_is_not_sent_again() {
+    let world = World::start("routes: [{access: public}]").await;
+    let stream = TokioIo::new(TcpStream::connect(world.address).await.unwrap());
+    let (mut client, connection) = http2::handshake(TokioExecutor::new(), stream).await.unwrap();
+    tokio::spawn(connection);
+    for status in [200, 502] {
+        let call =
+            Request::post("http://a/").header("content-type", "application/grpc").body(Full::new(Bytes::from("call")));
+        assert_eq!(client.send_request(call.unwrap()).await.unwrap().status(), status);
+        // This ends the application's task for the stream, and so resets it.
+        world.app.handle(|_| std::panic::resume_unwind(Box::new(())));
+    }
+    assert_eq!(world.app.seen().len(), 2);
 }

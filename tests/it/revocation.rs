@@ -10,10 +10,11 @@ use serde_json::json;
 use tokio::task::JoinSet;
 use vpgate::Code;
 use vpgate::test_support::Authority;
+use vpgate::test_support::load::Held;
 use vpgate::wallet::{Shape, TestIssuer};
 
 use crate::sessions::{outcome, trade};
-use crate::support::{Site, Stage, World, eventually, request, respond, trusting};
+use crate::support::{CLIENT_ID, Site, Stage, World, eventually, request, respond, trusting};
 
 const MEDIA_TYPE: &str = "application/statuslist+jwt";
 
@@ -118,6 +119,11 @@ async fn a_list_that_is_not_the_issuers_or_not_where_it_may_be_is_no_admission()
     assert_eq!((verdict(&world, &lists).await.as_str(), lists.connections()), ("503 status_unavailable", 0));
 }
 
+pub(crate) fn empty_crl() -> String {
+    let [der, _] = crls(&Authority::generate("CA").unwrap(), None, 2099);
+    format!("-----BEGIN X509 CRL-----\n{}\n-----END X509 CRL-----\n", STANDARD.encode(der))
+}
+
 /// The CRLs of the root and of the issuing CA, in DER. The latter lists `revoked`.
 fn crls(authority: &Authority, revoked: Option<&TestIssuer>, until_year: i32) -> [Vec<u8>; 2] {
     let serial = |issuer: &TestIssuer| {
@@ -133,7 +139,7 @@ fn crls(authority: &Authority, revoked: Option<&TestIssuer>, until_year: i32) ->
     let [root, issuing] = authority.signers();
     [(root, None), (issuing, revoked)].map(|(signer, revoked)| {
         let params = CertificateRevocationListParams {
-            this_update: date_time_ymd(2020, 1, 1),
+            this_update: date_time_ymd(if revoked.is_some() { 2021 } else { 2020 }, 1, 1),
             next_update: date_time_ymd(until_year, 1, 1),
             crl_number: 1.into(),
             issuing_distribution_point: None,
@@ -193,4 +199,49 @@ async fn crls_from_files_and_distribution_points_refuse_a_revoked_signer_and_its
     let world = stage.start(&trusting("x509: {roots_file: roots.pem, any_leaf: true, crl_files: [root.crl]}")).await;
     let uncovered = world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap();
     assert_eq!(world.get_with("/", &uncovered).await.outcome(), "503 status_unavailable");
+}
+
+#[tokio::test]
+async fn a_credential_that_passed_before_is_refused_once_revoked_or_once_a_reload_withdraws_its_key() {
+    let (stage, lists) = (Stage::new().await, Site::start().await);
+    publish(&lists, &stage.issuer, false, 1);
+    let issuer = trusting(&format!("jwks_file: jwks.json, allow_origins: ['{}']", lists.url()));
+    let world = stage.spawn(&issuer, &[]).await;
+    let claims = json!({"status": {"status_list": {"idx": 0, "uri": lists.url()}}});
+    let mut held = Held::new(&world.issuer, claims, Shape::Page, 0).unwrap();
+    let mut comes_to = async |outcome: &str| {
+        eventually(outcome, async || {
+            let token = held.present(&world.nonce().await, CLIENT_ID, world.clock.now()).unwrap();
+            world.get_with("/", &token).await.outcome() == outcome
+        })
+        .await;
+    };
+    comes_to("200").await;
+    publish(&lists, &world.issuer, true, 1);
+    comes_to("401 credential_revoked").await;
+    world.write("jwks.json", &TestIssuer::generate().unwrap().jwks().to_string());
+    comes_to("401 key_unknown").await;
+}
+
+#[tokio::test]
+async fn an_older_crl_does_not_undo_a_revocation() {
+    let (stage, point) = (Stage::new().await, Site::start().await);
+    let authority = Authority::generate("CA").unwrap().with_crl_at(&point.url());
+    let issuer = authority.issuer(["O", "CN"], TestIssuer::ISS, TestIssuer::VCT).unwrap();
+    let ([root, older], [_, newer]) = (crls(&authority, None, 2099), crls(&authority, Some(&issuer), 2099));
+    stage.write("roots.pem", issuer.root_pem());
+    std::fs::write(stage.dir.path().join("root.crl"), root).unwrap();
+    let x509 = "x509: {roots_file: roots.pem, any_leaf: true, crl_files: [root.crl], fetch_crls: true}";
+    let world = stage.start(&trusting(&format!("refresh: 100ms, allow_origins: ['{}'], {x509}", point.url()))).await;
+    for (crl, fetched) in [(newer, "success"), (older, "failure")] {
+        point.handle(move |_| Some(http::Response::new(crl.clone().into())));
+        let series = format!(r#"vpgate_revocation_fetches_total{{issuer="test",outcome="{fetched}"}}"#);
+        eventually(fetched, async || {
+            let (seen, token) =
+                (world.metric(&series).await, world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap());
+            assert_eq!(world.get_with("/", &token).await.outcome(), "401 certificate_invalid");
+            seen > 0.0
+        })
+        .await;
+    }
 }

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpListener;
 use vpgate::Code;
@@ -66,6 +67,21 @@ async fn the_request_that_was_signed_goes_upstream_byte_for_byte_and_once() {
     }
     let [first, second] = &world.app.seen()[..] else { panic!("not two requests") };
     assert_ne!(first.header("x-vp-transaction-id").unwrap(), second.header("x-vp-transaction-id").unwrap());
+}
+
+#[tokio::test]
+async fn a_media_type_that_php_would_read_as_a_form_is_not_taken_for_json() {
+    let world = World::start(ROUTES).await;
+    for (media_type, outcome) in [
+        ("application/vnd.bank.wire+json", "401 token_missing"),
+        ("application/x-www-form-urlencoded, a/b+json", "400 request_malformed"),
+        ("application/x-www-form-urlencoded +json", "400 request_malformed"),
+        ("application/x-www-form-urlencoded+json", "400 request_malformed"),
+        ("multipart/form-data+json", "400 request_malformed"),
+    ] {
+        let reply = world.send("POST /wires", &[("Content-Type", media_type)], WIRE.as_bytes()).await;
+        assert_eq!(reply.outcome(), outcome, "{media_type}");
+    }
 }
 
 #[tokio::test]
@@ -214,6 +230,9 @@ async fn evidence_is_written_first_and_can_be_checked_offline_later() {
         accepted.stdout
     );
     assert!(verify(&record, "{}").stdout.contains("the body is not the one recorded"));
+    let (mut altered, other) = (record.clone(), WIRE.replace("007", "008"));
+    altered["body_sha256"] = URL_SAFE_NO_PAD.encode(Sha256::digest(&other)).into();
+    assert!(verify(&altered, &other).stdout.contains("does not come to the transaction that was signed"));
     let mut altered = record.clone();
     let data =
         String::from_utf8(URL_SAFE_NO_PAD.decode(record["transaction_data"][0].as_str().unwrap()).unwrap()).unwrap();
@@ -233,6 +252,7 @@ async fn evidence_is_written_first_and_can_be_checked_offline_later() {
 async fn a_form_is_parked_signed_and_sent_once_in_place_of_its_handle() {
     const BODY: &str = "to_account=007&amount=40.10&csrf=%C3%A9+1";
     let redis = Redis::started("").await;
+    let mut left_behind = 0;
     for store in ["memory".to_owned(), redis.url()] {
         let stage = Stage::new().await;
         stage.write("secret", &"s".repeat(32));
@@ -245,7 +265,7 @@ async fn a_form_is_parked_signed_and_sent_once_in_place_of_its_handle() {
         assert_eq!(browser.get("/_vpgate/login?for=POST+/wires").await.shows(), "404 route_not_found");
 
         let own = [FORM, ("Origin", "https://site.example"), ("Referer", "https://site.example/form")];
-        let asked = parameters(browser.send("POST", "/wires?a=1", &own, BODY).await.header("location").unwrap());
+        let asked = parameters(&browser.send("POST", "/wires?a=1", &own, BODY).await.link());
         let [data]: [String; 1] = serde_json::from_str(text(&asked, "transaction_data")).unwrap();
         assert_eq!(
             post(&world, &asked, "vp_token", &present(&world, &asked).sign().unwrap()).await.json()["code"],
@@ -259,6 +279,17 @@ async fn a_form_is_parked_signed_and_sent_once_in_place_of_its_handle() {
 
         let handle = page.attribute("name=\"vpgate_handle\" value=");
         let fields = [("vpgate_handle", handle.as_str())];
+        if store != "memory" {
+            let forms = || redis.cli("KEYS *:form:??????????????????????");
+            let signed = forms();
+            browser.send("POST", "/wires?a=1", &own, &BODY.replace("007", "008")).await;
+            let other = forms().replace(&signed, "").trim().to_owned();
+            let [kept, swapped] = [&signed, &other].map(|key| redis.cli(&format!("GET {key}")));
+            redis.cli(&format!("SET {signed} {swapped}"));
+            assert_eq!(browser.post("/wires?a=1", &fields).await.shows(), "403 nonce_replayed");
+            redis.cli(&format!("SET {signed} {kept}"));
+            left_behind = swapped.len();
+        }
         assert_eq!(Browser::new(world.address).post("/wires?a=1", &fields).await.shows(), "400 login_wrong_browser");
         assert_eq!(browser.post("/wires?a=2", &fields).await.shows(), "403 transaction_mismatch");
         assert_eq!(world.send("GET /", &[("VP-Session", &handle)], b"").await.outcome(), "401 session_invalid");
@@ -273,5 +304,8 @@ async fn a_form_is_parked_signed_and_sent_once_in_place_of_its_handle() {
         assert_eq!((seen.header("x-vp-claim-family-name"), seen.header("cookie")), (Some("Holder"), None));
         assert!(world.dir.path().join(format!("{}.json", seen.header("x-vp-transaction-id").unwrap())).exists());
     }
-    assert_eq!([redis.cli("GET vpgate:1:{0}:form:total"), redis.cli("GET vpgate:1:{0}:session:total")], ["0", "0"]);
+    assert_eq!(
+        [redis.cli("GET vpgate:1:{0}:form:total"), redis.cli("GET vpgate:1:{0}:session:total")],
+        [left_behind.to_string(), "0".into()]
+    );
 }

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::{Args, Failure, Note};
+use super::{Args, Failure, Note, transaction_in};
 use crate::base::{Code, Refusal, Time};
-use crate::gate::{Evidence, Transaction};
+use crate::gate::{Evidence, Request, Transaction};
 use crate::jose::base64url;
 use crate::oid4vp::TransactionData;
 use crate::route::Route;
@@ -49,8 +49,13 @@ pub(super) fn prepare(record: &Evidence, verifier: &Verifier) -> Vec<Note> {
     notes
 }
 
-/// With a `body`, that must be the one recorded.
-pub(super) fn transaction(record: &Evidence, route: &Route, body: Option<&[u8]>) -> Result<Transaction, Refusal> {
+/// A `body` must be the one recorded, and come to what was signed: nothing signs the record's digest.
+pub(super) fn transaction(
+    record: &Evidence,
+    route: &Route,
+    request: &Request<'_>,
+    body: Option<&[u8]>,
+) -> Result<Transaction, Refusal> {
     let mismatch = |reason: &str| Refusal::new(Code::TransactionMismatch, reason);
     let [entry] = &record.transaction_data;
     let data =
@@ -60,10 +65,14 @@ pub(super) fn transaction(record: &Evidence, route: &Route, body: Option<&[u8]>)
     {
         return Err(mismatch("the record's transaction is not of this route's type, or has another's id"));
     }
-    match body.map(|body| base64url::encode(Sha256::digest(body))) {
-        Some(digest) if digest != record.body_sha256 => {
-            Err(mismatch("the body is not the one recorded").expected(&record.body_sha256, digest))
+    if let Some(body) = body {
+        let digest = base64url::encode(Sha256::digest(body));
+        if digest != record.body_sha256 {
+            return Err(mismatch("the body is not the one recorded").expected(&record.body_sha256, digest));
         }
-        _ => Ok(Transaction::recorded(data, record.body_sha256.clone())),
+        if transaction_in(body, route, request)?.data.payload != data.payload {
+            return Err(mismatch("the body does not come to the transaction that was signed"));
+        }
     }
+    Ok(Transaction::recorded(data, record.body_sha256.clone()))
 }

@@ -125,7 +125,7 @@ impl Redis {
         if self.query(&command).await? { Ok(()) } else { Err(Error::Full) }
     }
 
-    pub(super) async fn fetch(&self, shelf: Shelf, key: &str, remove: bool) -> Result<Option<String>, Error> {
+    pub(super) async fn look_up(&self, shelf: Shelf, key: &str, remove: bool) -> Result<Option<String>, Error> {
         self.query(&self.on_shelf(
             if remove { include_str!("take.lua") } else { "return redis.call('GET', KEYS[3])" },
             shelf,

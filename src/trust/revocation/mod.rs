@@ -7,27 +7,31 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
-use tokio::sync::Semaphore;
+
 use tokio::task::spawn_blocking;
 use url::Url;
 use webpki::{CertRevocationList, OwnedCertRevocationList};
 
 use self::cache::{Cache, Fetch, Fetched, Held};
 use self::status_list::{MAX_BYTES, MEDIA_TYPE, Token};
+use super::x509::crl_date;
 use super::{Issuer, Signer};
-use crate::base::{Clock, Code, Refusal};
+use crate::base::{Clock, Code, Refusal, Time};
 use crate::fetch::{Document, Fetcher};
 use crate::telemetry::Metrics;
 
-/// Each may hold 16 MiB and what that inflates to.
-static FETCHES: Semaphore = Semaphore::const_new(4);
 /// However long a list says that it may be kept.
 const LONGEST: Duration = Duration::from_hours(24);
 
 pub(crate) struct Revocations {
     lists: Cache<Token>,
-    crls: Cache<CertRevocationList<'static>>,
+    crls: Cache<Crl>,
     source: Source,
+}
+
+struct Crl {
+    list: CertRevocationList<'static>,
+    date: Time,
 }
 
 #[derive(Clone)]
@@ -67,7 +71,7 @@ impl Revocations {
                         .await,
                 );
             }
-            trust.check_crls(chain, fetched.iter().map(|crl| &crl.value), self.source.clock.now())?;
+            trust.check_crls(chain, fetched.iter().map(|crl| &crl.value.list), self.source.clock.now())?;
         }
         match status {
             Some(status) if !issuer.ignore_status => self.check_status(issuer, status).await,
@@ -118,6 +122,7 @@ impl Source {
         Box::new(move |held| {
             let (source, issuer, url) = (source.clone(), issuer.clone(), url.clone());
             Box::pin(async move {
+                let _permit = issuer.downloads.acquire().await;
                 let result = fetch(source.clone(), issuer.clone(), url, held).await;
                 source.metrics.revocation_list_fetched(&issuer.name, result.is_ok());
                 result
@@ -144,7 +149,7 @@ impl Source {
                     self.leeway,
                 )
             };
-            let _permit = FETCHES.acquire().await;
+
             spawn_blocking(verify).await.map_err(|error| error.to_string())
         };
         let mut verdict = verify().await?;
@@ -159,26 +164,23 @@ impl Source {
         if held.is_some_and(|held| held.value.iat > token.iat) {
             return Err("the status list is older than the one held".to_owned());
         }
-        let good_until = asked
-            .plus(token.ttl.unwrap_or(issuer.refresh).min(LONGEST))
-            .min(token.exp.unwrap_or(crate::base::Time::MAX));
+        let good_until =
+            asked.plus(token.ttl.unwrap_or(issuer.refresh).min(LONGEST)).min(token.exp.unwrap_or(Time::MAX));
         let refresh_in = good_until.since(asked).min(issuer.refresh).mul_f64(0.5).max(Duration::from_millis(250));
         Ok(Fetched { bytes: token.list.bytes.len(), value: token, good_until, refresh_in })
     }
 
     /// Its signature and `nextUpdate` are checked each time that it is used, with the chain.
-    async fn crl(
-        self,
-        issuer: Arc<Issuer>,
-        url: String,
-        _: Held<CertRevocationList<'static>>,
-    ) -> Result<Fetched<CertRevocationList<'static>>, String> {
+    async fn crl(self, issuer: Arc<Issuer>, url: String, held: Held<Crl>) -> Result<Fetched<Crl>, String> {
         let fetcher = issuer.fetcher.clone().map(|fetcher| Fetcher { plain_http: true, ..fetcher });
         let der = download(fetcher, &url, "application/pkix-crl").await?.body;
         let crl =
             OwnedCertRevocationList::from_der(&der).map_err(|error| format!("the CRL cannot be read: {error}"))?;
+        let date = crl_date(&der).filter(|date| *date <= self.clock.now().plus(self.leeway));
+        let date = date.filter(|date| held.is_none_or(|held| held.value.date <= *date));
+        let date = date.ok_or("the CRL is dated in the future, or before the one held")?;
         Ok(Fetched {
-            value: crl.into(),
+            value: Crl { list: crl.into(), date },
             bytes: der.len().saturating_mul(4),
             good_until: self.clock.now().plus(LONGEST),
             refresh_in: issuer.refresh,

@@ -43,6 +43,15 @@ impl X509Trust {
             Refusal::new(Code::StatusUnavailable, "no valid CRL covers a certificate of the issuer's")
                 .expected("a current CRL", cause)
         };
+        // A session has no certificates to verify with.
+        if !chain.der.is_empty() {
+            let options = RevocationOptionsBuilder::new(&crls).map_err(|_| unknown("none".to_owned()))?;
+            let options = options.with_expiration_policy(ExpirationPolicy::Enforce).build();
+            self.verify_path(&chain.der, now, Some(options)).map_err(|error| match error {
+                ChainError::Revoked => Error::from(error).into(),
+                other => unknown(other.to_string()),
+            })?;
+        }
         // This much a session can check too, and it lets no second CRL hide what one lists.
         for Revocable { issuer, serial, .. } in &chain.certificates {
             let serial = base64url::decode(serial).unwrap_or_default();
@@ -53,13 +62,13 @@ impl X509Trust {
                 None => return Err(unknown("none".to_owned())),
             }
         }
-        if chain.der.is_empty() {
-            return Ok(());
-        }
-        let options = RevocationOptionsBuilder::new(&crls).map_err(|_| unknown("none".to_owned()))?;
-        let options = options.with_expiration_policy(ExpirationPolicy::Enforce).build();
-        self.verify_path(&chain.der, now, Some(options)).map(drop).map_err(|error| unknown(error.to_string()))
+        Ok(())
     }
+}
+
+/// A CRL's `thisUpdate`.
+pub(crate) fn crl_date(der: &[u8]) -> Option<Time> {
+    x509_parser::parse_x509_crl(der).ok().map(|(_, crl)| super::time(crl.last_update()))
 }
 
 fn distribution_point(der: &[u8]) -> Option<String> {

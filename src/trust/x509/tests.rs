@@ -51,9 +51,12 @@ fn a_pinned_chain_passes_with_any_extended_key_usage() {
 fn a_root_earns_no_trust_by_being_in_the_chain() {
     let (trust, _) = build(good());
     let (_, forged) = build(vec![ca("Other"), ca("Issuing"), leaf(["State", "Signer"])]);
-    assert_eq!(trust.validate(&forged, NOW), Err(ChainError::UnknownRoot));
+    assert_eq!(trust.validate(&forged, NOW).map(drop), Err(ChainError::UnknownRoot));
     let (_, same_names) = build(good());
-    assert_eq!(trust.validate(&same_names, NOW), Err(ChainError::Path("InvalidSignatureForPublicKey".into())));
+    assert_eq!(
+        trust.validate(&same_names, NOW).map(drop),
+        Err(ChainError::Path("InvalidSignatureForPublicKey".into()))
+    );
 }
 
 #[test]
@@ -81,7 +84,7 @@ fn every_certificate_must_be_valid_now() {
     params[0].not_after = date_time_ymd(2021, 1, 1);
     let (trust, mut x5c) = build(params);
     x5c.as_array_mut().unwrap().pop();
-    assert_eq!(trust.validate(&x5c, NOW), Err(ChainError::UnknownRoot));
+    assert_eq!(trust.validate(&x5c, NOW).map(drop), Err(ChainError::UnknownRoot));
 }
 
 #[test]
@@ -102,15 +105,30 @@ fn depth_is_held_to_the_roots_limit_and_the_presets() {
     assert_eq!(verdict(|chain| chain[0].is_ca = IsCa::Ca(BasicConstraints::Constrained(0))), Err(ChainError::TooDeep));
     let (mut trust, x5c) = build(vec![ca("Root"), ca("Documents"), ca("Issuing"), leaf(["State", "Signer"])]);
     assert!(trust.validate(&x5c, NOW).is_ok());
-    trust.directly_under_root = true;
-    assert_eq!(trust.validate(&x5c, NOW), Err(ChainError::TooDeep));
+    trust = X509Trust { directly_under_root: true, known: KnownChains::default(), ..trust };
+    assert_eq!(trust.validate(&x5c, NOW).map(drop), Err(ChainError::TooDeep));
 }
 
 #[test]
 fn a_malformed_or_overlong_x5c_is_named() {
     let (trust, x5c) = build(good());
     for malformed in [json!("text"), json!([]), json!([1]), json!(["-----BEGIN CERTIFICATE-----"])] {
-        assert_eq!(trust.validate(&malformed, NOW), Err(ChainError::Malformed));
+        assert_eq!(trust.validate(&malformed, NOW).map(drop), Err(ChainError::Malformed));
     }
-    assert_eq!(trust.validate(&json!(vec![&x5c[0]; 6]), NOW), Err(ChainError::TooLong));
+    assert_eq!(trust.validate(&json!(vec![&x5c[0]; 6]), NOW).map(drop), Err(ChainError::TooLong));
+}
+
+#[test]
+fn a_known_chain_passes_in_just_the_seconds_that_a_new_one_does() {
+    let (first, last) = (date_time_ymd(2027, 1, 1), date_time_ymd(2027, 2, 1));
+    for short_lived in 0..3 {
+        let mut params = good();
+        (params[short_lived].not_before, params[short_lived].not_after) = (first, last);
+        let (trust, x5c) = build(params);
+        for (edge, offset, passes) in [(first, -1, false), (first, 0, true), (last, 0, true), (last, 1, false)] {
+            let known = trust.validate(&x5c, NOW).unwrap();
+            let then = trust.validate(&x5c, Time::from_secs((edge.unix_timestamp() + offset) as u64));
+            assert_eq!(then.ok().map(|then| std::sync::Arc::ptr_eq(&then, &known)), passes.then_some(true));
+        }
+    }
 }

@@ -30,6 +30,8 @@ impl Browser {
         let cookie = self.cookies.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join("; ");
         let headers = [&[("Accept", "text/html"), ("Cookie", &cookie)], more].concat();
         let reply = request(self.address, &format!("{method} {}", target_of(url)), &headers, body.as_bytes()).await;
+        let own = target_of(url).starts_with("/_vpgate/");
+        assert!(!own || reply.header("cache-control") == Some("no-store"), "{url} may be cached");
         for (_, cookie) in reply.headers.iter().filter(|(name, _)| name.eq_ignore_ascii_case("set-cookie")) {
             let (name, value) = cookie.split(';').next().unwrap().split_once('=').unwrap();
             self.cookies.insert(name.to_owned(), value.to_owned());

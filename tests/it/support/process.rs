@@ -29,8 +29,10 @@ pub(super) fn signal(process: u32, name: &str) {
     assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
 }
 
+/// Capped at 256 MiB.
 fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_vpgate"));
+    let mut command = Command::new("/bin/sh");
+    command.args(["-c", r#"ulimit -d 262144 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_vpgate")]);
     command.env_clear().stderr(Stdio::piped());
     command
 }
@@ -76,6 +78,16 @@ impl Process {
 
     pub(crate) fn id(&self) -> u32 {
         self.child.lock().unwrap().id()
+    }
+
+    /// A field of its status, such as `VmRSS`, in bytes.
+    pub(crate) fn memory(&self, field: &str) -> usize {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.id())).unwrap();
+        status.split_once(field).unwrap().1.split_whitespace().nth(1).unwrap().parse::<usize>().unwrap() << 10
+    }
+
+    pub(crate) fn open_files(&self) -> usize {
+        std::fs::read_dir(format!("/proc/{}/fd", self.id())).unwrap().count()
     }
 
     pub(crate) fn signal(&self, name: &str) {

@@ -1,0 +1,111 @@
+//! What a listener's clients may hold of it at once: places, and bytes of requests.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::base::{Code, Refusal};
+
+/// Connections past the limit that are still told why. Any further one is closed unread.
+const SURPLUS: usize = 128;
+/// Of each request's head and searched body. It covers a usual token, so large ones cannot shut those out.
+const FREE_BYTES: usize = 16 << 10;
+/// For the rest, of all requests together.
+const SHARED_BYTES: usize = 32 << 20;
+
+pub(super) struct Capacity {
+    limit: usize,
+    places: AtomicUsize,
+    bytes: AtomicUsize,
+}
+
+/// One connection, or one more stream on it.
+pub(super) struct Place {
+    pub(super) capacity: Arc<Capacity>,
+    /// How many were taken before it.
+    number: usize,
+}
+
+/// The bytes that one request holds.
+pub(super) struct Lease {
+    capacity: Arc<Capacity>,
+    bytes: usize,
+}
+
+impl Capacity {
+    pub(super) fn new(limit: usize) -> Arc<Self> {
+        Arc::new(Self { limit, places: AtomicUsize::new(0), bytes: AtomicUsize::new(0) })
+    }
+
+    pub(super) fn take_place(self: &Arc<Self>) -> Place {
+        Place { capacity: self.clone(), number: self.places.fetch_add(1, Relaxed) }
+    }
+
+    pub(super) fn lease(self: &Arc<Self>) -> Lease {
+        Lease { capacity: self.clone(), bytes: 0 }
+    }
+
+    /// Whether idle connections should make room.
+    pub(super) fn is_crowded(&self) -> bool {
+        self.places.load(Relaxed) >= self.limit.saturating_sub(self.limit / 8)
+    }
+}
+
+impl Place {
+    pub(super) fn check(&self) -> Result<(), Refusal> {
+        if self.number < self.capacity.limit || self.capacity.places.load(Relaxed) <= self.capacity.limit {
+            return Ok(());
+        }
+        Err(Refusal::new(Code::Overloaded, "the gateway has as many connections as `max_connections` allows"))
+    }
+
+    pub(super) fn is_worth_an_answer(&self) -> bool {
+        self.number < self.capacity.limit.saturating_add(SURPLUS)
+    }
+}
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        self.capacity.places.fetch_sub(1, Relaxed);
+    }
+}
+
+impl Lease {
+    /// Gives how many bytes it now holds.
+    pub(super) fn grow(&mut self, more: usize) -> Result<usize, Refusal> {
+        let before = self.shared();
+        self.bytes = self.bytes.saturating_add(more);
+        let charge = self.shared().saturating_sub(before);
+        if charge > 0 && self.capacity.bytes.fetch_add(charge, Relaxed).saturating_add(charge) > SHARED_BYTES {
+            return Err(Refusal::new(Code::Overloaded, "the gateway is holding too many large requests"));
+        }
+        Ok(self.bytes)
+    }
+
+    fn shared(&self) -> usize {
+        self.bytes.saturating_sub(FREE_BYTES)
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        if self.shared() > 0 {
+            self.capacity.bytes.fetch_sub(self.shared(), Relaxed);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_requests_share_a_budget_that_small_ones_do_not_need() {
+        let capacity = Capacity::new(1);
+        let mut large = capacity.lease();
+        assert!(large.grow(SHARED_BYTES).is_ok() && large.grow(FREE_BYTES).is_ok());
+        assert_eq!(capacity.lease().grow(FREE_BYTES), Ok(FREE_BYTES));
+        assert_eq!(capacity.lease().grow(FREE_BYTES + 1).unwrap_err().code(), Code::Overloaded);
+        drop(large);
+        assert!(capacity.lease().grow(SHARED_BYTES + FREE_BYTES).is_ok());
+    }
+}

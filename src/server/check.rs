@@ -1,0 +1,54 @@
+//! Answering another gateway's question about a request.
+
+use bytes::Bytes;
+use http::Response;
+use pingora::http::RequestHeader;
+
+use super::Snapshot;
+use super::exchange::Exchange;
+use super::forward_auth::{self, Dialect, Original, REFUSAL_PATH, malformed};
+use super::handle::view;
+use crate::base::Refusal;
+use crate::gate::{Decision, Outcome, Request};
+
+pub(super) async fn check(
+    snapshot: &Snapshot,
+    dialect: Dialect,
+    trusted: bool,
+    head: &RequestHeader,
+    exchange: &mut Exchange,
+) -> Response<Bytes> {
+    let (gate, id) = (&snapshot.gate, exchange.id.clone());
+    let asking = view(head, &id);
+    let original = if trusted {
+        dialect.original(&asking)
+    } else {
+        Err(malformed("the gateway that asks is not among `trusted_proxies`"))
+    };
+    let request = match &original {
+        Ok(Original { method, host, target }) => {
+            Request { method, host: host.as_deref(), target, has_body: false, ..asking }
+        }
+        Err(_) => asking,
+    };
+    exchange.method = Some(request.method.clone());
+    if trusted && dialect == Dialect::Nginx && asking.path() == REFUSAL_PATH {
+        (exchange.counted, exchange.route) = (false, gate.route(&request).ok().cloned());
+        let refusal = forward_auth::handed_back(&head.headers);
+        let refusal = refusal.unwrap_or_else(|| malformed("the web server refused the request").with_status(403));
+        return snapshot.refuse(refusal, &request, exchange);
+    }
+    let decision =
+        match original.as_ref().map_err(Refusal::clone).and_then(|_| dialect.refuse_forgeries(gate, &head.headers)) {
+            Ok(()) => gate.decide(gate.plan_for_application(&request).await, &request, b"").await,
+            Err(refusal) => Decision::new(None, Err(refusal)),
+        };
+    let refusal = match exchange.record(decision) {
+        Outcome::Forward(passage) => return dialect.allow(gate, &request, &passage.headers),
+        Outcome::Refuse(refusal) => refusal,
+        // A reply of 200 would be taken for a yes.
+        Outcome::Reply(_) => malformed("the gateway's own endpoints are not to be asked about"),
+    };
+    let response = snapshot.refuse(refusal, &request, exchange);
+    dialect.deny(response, exchange.refusal.as_ref())
+}

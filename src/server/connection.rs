@@ -1,0 +1,167 @@
+//! One client's connection, and the limits on it that Pingora lacks.
+//!
+//! Pingora's time-outs are for each read, so a client that drips its head a byte at a time would
+//! never meet one, and its HTTP/2 handshake has none.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use async_trait::async_trait;
+use pingora::apps::{HttpServerApp, HttpServerOptions, ReusedHttpStream};
+use pingora::protocols::http::ServerSession;
+use pingora::protocols::http::v2::server::{H2Options, default_h2_options};
+use pingora::server::ShutdownWatch;
+use tokio::time::sleep;
+
+use super::capacity::{Lease, Place};
+use super::deadline;
+use crate::base::{Code, Refusal};
+
+/// For the next request's head, idle time included. Load balancers reuse a connection for 60 s.
+pub(super) const HEAD_SECONDS: u64 = 75;
+/// The same, while places are scarce.
+const CROWDED_HEAD_SECONDS: u64 = 2;
+
+/// For a write that the client does not read.
+pub(super) const STALL_SECONDS: u64 = 60;
+/// Of a response, for each HTTP/2 stream. Its library's own is 400 KiB.
+const HTTP2_SEND_BUFFER: usize = 64 << 10;
+
+tokio::task_local! {
+    static CURRENT: RefCell<InFlight>;
+}
+
+pub(super) struct Connection {
+    pub(super) place: Place,
+    /// The requests whose heads have been read: in all, and those that have not ended.
+    begun: AtomicUsize,
+    active: AtomicUsize,
+    pub(super) http2: AtomicBool,
+    /// Whether a refused body may still be on its way. Closing on it could cost the client our reply.
+    pub(super) lingers: AtomicBool,
+    /// The seconds left for the client to move, or 0 while we are not waiting for it.
+    pub(super) patience: AtomicU64,
+}
+
+/// One request on a connection, from before its head is read.
+struct InFlight {
+    connection: Arc<Connection>,
+    begun: bool,
+    /// For a stream beside another.
+    place: Option<Place>,
+}
+
+/// Notes that the calling task's request has been read, and gives it a lease if there is room for it.
+pub(super) fn begin_request() -> Result<Lease, Refusal> {
+    let begun = CURRENT.try_with(|current| {
+        let InFlight { connection, begun, place } = &mut *current.borrow_mut();
+        connection.begun.fetch_add(1, Relaxed);
+        *begun = true;
+        *place = (connection.active.fetch_add(1, Relaxed) > 0).then(|| connection.place.capacity.take_place());
+        connection.place.check().and(place.as_ref().map_or(Ok(()), Place::check))?;
+        Ok(connection.place.capacity.lease())
+    });
+    begun.unwrap_or_else(|error| Err(Refusal::new(Code::Overloaded, error)))
+}
+
+/// Notes that the calling task's request is answered before its body has been read.
+pub(super) fn linger() {
+    let _ = CURRENT.try_with(|current| current.borrow().connection.lingers.store(true, Relaxed));
+}
+
+impl Drop for InFlight {
+    fn drop(&mut self) {
+        self.connection.active.fetch_sub(self.begun.into(), Relaxed);
+    }
+}
+
+impl Connection {
+    pub(super) fn new(place: Place) -> Arc<Self> {
+        let (begun, active, http2, lingers, patience) = Default::default();
+        Arc::new(Self { place, begun, active, http2, lingers, patience })
+    }
+
+    /// While it waits for a request's head, how many came before.
+    pub(super) fn awaited_head(&self) -> Option<usize> {
+        (self.active.load(Relaxed) == 0).then(|| self.begun.load(Relaxed))
+    }
+
+    /// Ends when the connection has waited too long for a head, or for the client to read or leave.
+    pub(super) async fn idle(&self) {
+        let (mut awaited, mut seconds) = (self.awaited_head(), 0_u64);
+        loop {
+            sleep(Duration::from_secs(1)).await;
+            let before = std::mem::replace(&mut awaited, self.awaited_head());
+            seconds = if awaited.is_some() && awaited == before { seconds.saturating_add(1) } else { 0 };
+            let stalled = self.patience.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)) == Ok(1);
+            if stalled
+                || seconds > HEAD_SECONDS
+                || (seconds >= CROWDED_HEAD_SECONDS && self.place.capacity.is_crowded())
+            {
+                return;
+            }
+        }
+    }
+}
+
+/// An application, as it serves one connection.
+pub(super) struct OnConnection<A> {
+    app: Arc<A>,
+    connection: Arc<Connection>,
+    options: HttpServerOptions,
+}
+
+impl<A> OnConnection<A> {
+    pub(super) fn new(app: Arc<A>, connection: Arc<Connection>) -> Arc<Self> {
+        let mut options = HttpServerOptions::default();
+        // Only if the client has begun so: left to look for that itself, Pingora stalls shorter requests.
+        options.h2c = connection.http2.load(Relaxed);
+        options.h2_idle_timeout = Some(Duration::from_secs(HEAD_SECONDS));
+        Arc::new(Self { app, connection, options })
+    }
+}
+
+#[async_trait]
+impl<A: HttpServerApp + Send + Sync> HttpServerApp for OnConnection<A> {
+    async fn process_new_http(
+        self: &Arc<Self>,
+        session: ServerSession,
+        shutdown: &ShutdownWatch,
+    ) -> Option<ReusedHttpStream> {
+        let current = RefCell::new(InFlight { connection: self.connection.clone(), begun: false, place: None });
+        CURRENT.scope(current, deadline::within(self.app.process_new_http(session, shutdown))).await.flatten()
+    }
+
+    fn h2_options(&self) -> Option<H2Options> {
+        let mut options = default_h2_options();
+        options.max_send_buffer_size(HTTP2_SEND_BUFFER);
+        Some(options)
+    }
+
+    fn server_options(&self) -> Option<&HttpServerOptions> {
+        Some(&self.options)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::time::{Instant, timeout};
+
+    use super::super::capacity::Capacity;
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn a_connection_may_idle_for_75_seconds_or_for_2_when_crowded_but_work_until_it_stalls() {
+        for (limit, active, patience, expected) in
+            [(9, 0, 0, Some(76)), (1, 0, 0, Some(2)), (1, 1, 0, None), (9, 1, 60, Some(60))]
+        {
+            let (connection, started) = (Connection::new(Capacity::new(limit).take_place()), Instant::now());
+            connection.active.store(active, Relaxed);
+            connection.patience.store(patience, Relaxed);
+            let idled = timeout(Duration::from_secs(500), connection.idle()).await;
+            assert_eq!(idled.ok().map(|()| started.elapsed().as_secs()), expected);
+        }
+    }
+}

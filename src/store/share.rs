@@ -1,0 +1,67 @@
+//! Each holder's share of the store, so that one who presents without pause cannot fill it.
+//!
+//! A spend adds to its holder's debt, which time pays off. Holders are hashed into a fixed number of
+//! debts, two each, and the lesser counts: another holder is all but sure to have one of their own.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use crate::base::Time;
+
+const DEBTS: usize = 1 << 13;
+
+pub(super) struct Shares {
+    /// How many records a holder may have at once, when spending evenly. A burst can double it.
+    records: u32,
+    hasher: RandomState,
+    /// When each will be paid off, in microseconds since the epoch.
+    debts: Vec<AtomicU64>,
+}
+
+impl Shares {
+    /// A twentieth of `capacity`, but enough for anyone's honest use.
+    pub(super) fn of(capacity: usize) -> Self {
+        let records = u32::try_from(capacity / 20).unwrap_or(u32::MAX).max(100);
+        Self { records, hasher: RandomState::new(), debts: (0..DEBTS).map(|_| AtomicU64::new(0)).collect() }
+    }
+
+    pub(super) fn has_room(&self, holder: &str, keep_until: Time) -> bool {
+        self.debts(holder).any(|debt| debt.load(Relaxed) < micros(keep_until.since(Time::default())))
+    }
+
+    pub(super) fn charge(&self, holder: &str, weight: u32, keep_until: Time, now: Time) {
+        let cost = micros(keep_until.since(now).saturating_mul(weight).checked_div(self.records).unwrap_or_default());
+        let now = micros(now.since(Time::default()));
+        // Rounded up, so that no share is ever passed.
+        for debt in self.debts(holder) {
+            debt.update(Relaxed, Relaxed, |until| until.max(now).saturating_add(cost).saturating_add(1));
+        }
+    }
+
+    fn debts(&self, holder: &str) -> impl Iterator<Item = &AtomicU64> {
+        let [a, b, c, d, ..] = self.hasher.hash_one(holder).to_le_bytes();
+        [[a, b], [c, d]].into_iter().filter_map(|index| self.debts.get(usize::from(u16::from_le_bytes(index)) % DEBTS))
+    }
+}
+
+fn micros(span: Duration) -> u64 {
+    span.as_micros().try_into().unwrap_or(u64::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_holder_has_a_twentieth_of_the_store_and_gets_it_back_with_time() {
+        let shares = Shares::of(4000);
+        let spend_all = |holder, weight, now| {
+            let (now, until) = (Time::from_secs(now), Time::from_secs(now + 600));
+            let spend = || shares.has_room(holder, until).then(|| shares.charge(holder, weight, until, now));
+            std::iter::from_fn(spend).take(9999).count()
+        };
+        assert_eq!([spend_all("a", 1, 1000), spend_all("a", 1, 1000), spend_all("b", 50, 1000)], [200, 0, 4]);
+        assert_eq!([spend_all("a", 1, 1300), spend_all("a", 1, 9000)], [100, 200]);
+    }
+}

@@ -1,0 +1,111 @@
+//! Every parser of ours, as a function of bytes that must not panic.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::indexing_slicing,
+    clippy::missing_panics_doc,
+    reason = "a fuzz target fails by panicking"
+)]
+
+mod requests;
+mod tokens;
+
+use std::sync::LazyLock;
+
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::config::{self, Use};
+use crate::wallet::TestIssuer;
+
+/// One parser, and good inputs to begin from.
+#[non_exhaustive]
+pub struct Target {
+    /// Its name for `make fuzz`.
+    pub name: &'static str,
+    /// Panics on a finding.
+    pub run: fn(&[u8]),
+    /// Made by the test wallet, where it has such a thing.
+    pub seeds: fn() -> Vec<Vec<u8>>,
+}
+
+/// All of them.
+pub const TARGETS: [Target; 11] = [
+    Target { name: "token", run: tokens::token, seeds: tokens::token_seeds },
+    Target { name: "sd-jwt", run: tokens::sd_jwt, seeds: tokens::sd_jwt_seeds },
+    Target { name: "jws", run: tokens::jws, seeds: tokens::jws_seeds },
+    Target { name: "jwe", run: tokens::jwe, seeds: tokens::jwe_seeds },
+    Target { name: "jwks", run: tokens::jwks, seeds: tokens::jwks_seeds },
+    Target { name: "dcql", run: tokens::dcql, seeds: tokens::dcql_seeds },
+    Target { name: "status-list", run: tokens::status_list, seeds: tokens::status_list_seeds },
+    Target { name: "path", run: requests::path, seeds: requests::path_seeds },
+    Target { name: "cookie", run: requests::headers, seeds: requests::header_seeds },
+    Target { name: "form", run: requests::body, seeds: requests::body_seeds },
+    Target { name: "configuration", run: configuration, seeds: configuration_seeds },
+];
+
+static ISSUER: LazyLock<TestIssuer> = LazyLock::new(|| TestIssuer::generate().unwrap());
+
+/// Holds the issuer's files. `TMPDIR` says where.
+static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
+    let folder = tempfile::tempdir().unwrap();
+    ISSUER.save(folder.path()).unwrap();
+    std::fs::write(folder.path().join("secret"), "s".repeat(32)).unwrap();
+    folder
+});
+
+fn load(name: &str, yaml: &[u8]) -> Option<config::Config> {
+    let path = FOLDER.path().join(name);
+    std::fs::write(&path, yaml).unwrap();
+    let (config, report) = config::load(&path, Use::Serve);
+    assert!(config.is_some() || !report.to_string().is_empty(), "refused without a word");
+    config
+}
+
+fn configuration(input: &[u8]) {
+    // Reading a device or a pipe would wait for ever.
+    if !input.windows(3).any(|three| three == b"dev" || three == b"roc") {
+        load("fuzzed.yaml", input);
+    }
+}
+
+fn configuration_seeds() -> Vec<Vec<u8>> {
+    let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/conf")).unwrap();
+    let dcql = json!({"dcql": serde_json::from_slice::<serde_json::Value>(&tokens::dcql_seeds()[0]).unwrap()});
+    let own = [
+        requests::configuration(),
+        format!("{}  - {dcql}\nstore: redis+sentinel://a:b@c:1,d/e/2", requests::configuration()),
+    ];
+    examples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).chain(own.map(Vec::from)).collect()
+}
+
+fn bytes<T: Into<Vec<u8>>>(texts: impl IntoIterator<Item = T>) -> Vec<Vec<u8>> {
+    texts.into_iter().map(Into::into).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    use super::*;
+
+    static SEEDS: LazyLock<[Vec<Vec<u8>>; 11]> = LazyLock::new(|| TARGETS.map(|target| (target.seeds)()));
+
+    proptest! {
+        #![proptest_config(crate::seeded(100))]
+
+        /// Each target has assertions of its own.
+        #[test]
+        fn every_target_holds_on_its_seeds_with_a_few_bytes_changed(
+            seed in any::<Index>(),
+            edits in prop::collection::vec((any::<Index>(), any::<u8>()), 0..3),
+        ) {
+            for (target, seeds) in TARGETS.iter().zip(&*SEEDS) {
+                let mut input = seed.get(seeds).clone();
+                edits.iter().for_each(|(place, byte)| *place.get_mut(&mut input) = *byte);
+                prop_assert!(std::panic::catch_unwind(|| (target.run)(&input)).is_ok(), "{}", target.name);
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! What clients send, through a whole gate that fetches nothing. None has a credential that passes.
+
+use std::sync::LazyLock;
+
+use http::{HeaderMap, HeaderName, HeaderValue, Method};
+use tokio::runtime::Runtime;
+
+use super::{ISSUER, bytes, load};
+use crate::base::{Clock, text};
+use crate::gate::{Outcome, Request, cookies, token};
+use crate::jose::Exact;
+use crate::login::{self, Visit};
+use crate::server::Snapshot;
+use crate::wallet::TestIssuer;
+
+static GATEWAY: LazyLock<(Runtime, Snapshot)> = LazyLock::new(|| {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
+    let config = load("gate.yaml", configuration().as_bytes()).unwrap();
+    let snapshot = runtime.block_on(crate::app::offline(config, Clock::system(), false)).unwrap();
+    (runtime, snapshot)
+});
+
+pub(super) fn configuration() -> String {
+    format!(
+        "upstream: http://127.0.0.1:1
+client_id: aud
+secret_file: secret
+public_url: https://a
+login: {{authorization_endpoint: 'https://127.0.0.1:1/', response_mode: direct_post.jwt}}
+issuers:
+  test: {{iss: '{}', vct: [t], jwks_file: jwks.json, x509: {{roots_file: roots.pem, subject: {{CN: a}}}}}}
+routes:
+  - {{path: /open, access: public, allow_encoded_slash: true}}
+  - {{path: /open/shut, require: {{a.b: [1, x]}}, headers: {{User: $user}}, cors_origins: ['https://b']}}
+  - {{path: /any, methods: [POST], transaction: {{type: t, unsigned: [csrf]}}}}
+  - path: /wire
+    methods: [POST]
+    allow_if: transaction.amount <= 5 && ['a'].exists(x, x in claims)
+    transaction: {{type: t, unsigned: [csrf], fields: {{to.id: to.id, amount: {{type: number}}, c: {{value: 1.5}}}}}}
+",
+        TestIssuer::ISS
+    )
+}
+
+/// In the order that the server has.
+fn decide(method: &Method, target: &str, headers: &HeaderMap, body: &[u8]) {
+    let (runtime, Snapshot { gate, pages, .. }) = &*GATEWAY;
+    let text = |name| headers.get(name).and_then(|value| value.to_str().ok());
+    let (host, forwarded_host) = (text("host").or(Some("a")), text("x-forwarded-host"));
+    let request =
+        Request { id: "id", method, host, forwarded_host, target, headers, has_body: true, transaction: None };
+    let decision = runtime.block_on(async {
+        if let Some(endpoint) = login::endpoint(gate, &request) {
+            return Visit::new(gate, pages, request).serve(endpoint, body).await;
+        }
+        let plan = gate.plan(&request).await;
+        match login::form_route(&plan, &request) {
+            Some(route) => Visit::new(gate, pages, request).serve_form(route, body).await,
+            None => gate.decide(plan, &request, body).await,
+        }
+    });
+    let response = match decision.outcome {
+        Outcome::Forward(passage) => {
+            let lower = percent_encoding::percent_decode_str(request.path()).decode_utf8_lossy().to_lowercase() + "/";
+            let public = lower.starts_with("/open/") && !lower.starts_with("/open/shut/") && !lower.contains("/../");
+            return assert!(public && passage.headers.is_empty(), "admitted");
+        }
+        Outcome::Refuse(refusal) => {
+            let (response, refusal) = gate.refusal_reply(refusal, decision.route.as_deref(), &request);
+            pages.dress(response, &refusal, decision.route.as_deref(), &request)
+        }
+        Outcome::Reply(response) => *response,
+    };
+    if let Some(location) = response.headers().get("location") {
+        let base: url::Url = "https://a/".parse().unwrap();
+        let to = base.join(&String::from_utf8_lossy(location.as_bytes())).unwrap();
+        assert!(matches!(to.host_str(), Some("a" | "127.0.0.1")), "a redirect to {to}");
+    }
+}
+
+fn browser(media_type: &'static str) -> HeaderMap {
+    let headers = [("accept", "text/html"), ("origin", "https://a"), ("content-type", media_type)];
+    headers.map(|(name, value)| (HeaderName::from_static(name), HeaderValue::from_static(value))).into_iter().collect()
+}
+
+pub(super) fn path(input: &[u8]) {
+    let target = String::from_utf8_lossy(input);
+    [Method::GET, Method::POST].iter().for_each(|method| decide(method, &target, &browser(text::FORM), b""));
+    assert_eq!(token::strip_from_target(&target).as_deref().and_then(token::strip_from_target), None);
+}
+
+pub(super) fn path_seeds() -> Vec<Vec<u8>> {
+    bytes([
+        "/open/a%2Fb;c/%C3%A9?x=1&vp_token=a~",
+        "/open/shut/..%2e/%2553?_method=PUT",
+        "/_vpgate/login?rd=%2Fopen%2Fshut%3Fa&for=GET+/open/shut&probe=1",
+        "/_vpgate/logout?rd=/open",
+        "/_vpgate/callback?state=AQ&response_code=a&failure=b",
+        "/_vpgate/session?path=/open/shut",
+        "/_vpgate/request/AQ",
+    ])
+}
+
+/// Header lines.
+pub(super) fn headers(input: &[u8]) {
+    let header = |line: &[u8]| {
+        let mut parts = line.splitn(2, |byte| *byte == b':');
+        Some((HeaderName::from_bytes(parts.next()?).ok()?, HeaderValue::from_bytes(parts.next()?).ok()?))
+    };
+    let headers: HeaderMap = input.split(|byte| *byte == b'\n').filter_map(header).collect();
+    let login = "/_vpgate/login?rd=/open/shut";
+    for (method, target) in
+        [(Method::GET, "/open/shut"), (Method::OPTIONS, "/open/shut"), (Method::POST, "/any"), (Method::GET, login)]
+    {
+        decide(&method, target, &headers, b"a=1");
+    }
+    let forwarded = cookies::foreign(&headers).map(|value| (http::header::COOKIE, value)).into_iter().collect();
+    assert_eq!(cookies::ours(&forwarded, false).next(), None);
+}
+
+pub(super) fn header_seeds() -> Vec<Vec<u8>> {
+    bytes([
+        "cookie:a=1; __Host-vpgate_session=AQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA\ncookie:vpgate_probe=1;__Host-vpgate_browser_a=b".into(),
+        "host:[::1]:80\nx-forwarded-host:A.b.\nvp-session:AQ\norigin:https://b\naccess-control-request-method:GET".into(),
+        format!("accept:text/html\nreferer:https://a/x\nsec-fetch-site:same-origin\ncontent-type:{}; charset=utf-8", text::FORM),
+        format!("authorization:VP {}", ISSUER.present("nonce", "aud").sign().unwrap()),
+    ])
+}
+
+pub(super) fn body(input: &[u8]) {
+    for target in ["/open/shut", "/any", "/wire?q=1", "/_vpgate/response", "/_vpgate/callback"] {
+        for media_type in [text::FORM, "application/json"] {
+            decide(&Method::POST, target, &browser(media_type), input);
+        }
+    }
+    if let Ok(exact) = Exact::parse(input) {
+        assert!(Exact::parse(exact.to_string().as_bytes()) == Ok(exact));
+    }
+}
+
+pub(super) fn body_seeds() -> Vec<Vec<u8>> {
+    bytes([
+        "to.id=%C3%A9+1&amount=4.10&csrf=x".into(),
+        r#"{"to": {"id": ["\u00e9", null]}, "amount": -4.10e2, "csrf": true}"#.into(),
+        "vpgate_handle=AQ&state=AQ&error=access_denied&ticket=AQ&response=e30..a.b.c".into(),
+        format!("vp_token={}", ISSUER.present("nonce", "aud").sign().unwrap()),
+    ])
+}

@@ -1,0 +1,59 @@
+//! Chains that have passed, remembered for just as long as they would pass again.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use quick_cache::sync::Cache;
+use rustls_pki_types::CertificateDer;
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::{Chain, ChainError, Key, X509Trust, decode, parse, time};
+use crate::base::Time;
+
+/// By a digest of the `x5c`. An issuer has a few at a time, and a reload begins anew.
+pub(crate) struct KnownChains(Cache<[u8; 32], Arc<Certified>>);
+
+/// The issuer's key, and the chain that shows it to be.
+pub(in crate::trust) struct Certified {
+    pub(in crate::trust) key: Key,
+    pub(in crate::trust) chain: Chain,
+    /// The seconds in which no certificate or root begins or ends, and so nothing changes.
+    steady: Range<u64>,
+}
+
+impl Default for KnownChains {
+    fn default() -> Self {
+        Self(Cache::new(64))
+    }
+}
+
+impl X509Trust {
+    pub(in crate::trust) fn validate(&self, x5c: &Value, now: Time) -> Result<Arc<Certified>, ChainError> {
+        let mut digest = Sha256::new();
+        for entry in x5c.as_array().ok_or(ChainError::Malformed)? {
+            let text = entry.as_str().ok_or(ChainError::Malformed)?;
+            digest = digest.chain_update(text.len().to_be_bytes()).chain_update(text);
+        }
+        let digest: [u8; 32] = digest.finalize().into();
+        if let Some(known) = self.known.0.get(&digest).filter(|known| known.steady.contains(&now.secs())) {
+            return Ok(known);
+        }
+        let certificates = decode(x5c)?;
+        let (key, chain) = self.validate_anew(&certificates, now)?;
+        let certified =
+            Arc::new(Certified { key, chain, steady: self.steady(&certificates, now.secs()).unwrap_or_default() });
+        self.known.0.insert(digest, certified.clone());
+        Ok(certified)
+    }
+
+    fn steady(&self, certificates: &[CertificateDer<'_>], now: u64) -> Option<Range<u64>> {
+        let mut lives: Vec<_> = self.roots.iter().map(|root| (root.not_before, root.not_after)).collect();
+        for der in certificates {
+            let validity = parse(der).ok()?.validity().clone();
+            lives.push((time(validity.not_before), time(validity.not_after)));
+        }
+        let changes = || lives.iter().flat_map(|(first, last)| [first.secs(), last.secs().saturating_add(1)]);
+        Some(changes().filter(|at| *at <= now).max()?..changes().filter(|at| *at > now).min()?)
+    }
+}

@@ -1,0 +1,127 @@
+//! Claims, tokens, cookies and secrets stay out of logs, metrics and refusals.
+
+use serde_json::json;
+use vpgate::wallet::Shape;
+
+use crate::sessions::trade;
+use crate::sign_in::{login, post, present, text};
+use crate::support::browser::{Browser, FORM, parameters};
+use crate::support::{CLIENT_ID, PASSWORD, Redis, Reply, Stage, World, vpgate};
+
+const MARK: &str = "marked-value";
+const ROUTES: &str = "secret_file: secret
+routes:
+  - {path: /, claims: [name], require: {adult: true}}
+  - {path: /other, require: {name: other}}
+  - {path: /cel, claims: [name], allow_if: int(claims.name) > 0}
+  - {path: /report, access: report, require: {name: other}}
+  - {path: /down, upstream: 'http://127.0.0.1:1'}
+  - {path: /wires, methods: [POST], allow_if: int(transaction.to) > 0, transaction: {type: t}}
+";
+
+/// What must not show, and what a client was told.
+#[derive(Default)]
+struct Record {
+    planted: Vec<String>,
+    told: Vec<Reply>,
+}
+
+impl Record {
+    /// The end of each part is enough to find it by.
+    fn plant(&mut self, secret: String) -> String {
+        let parts = secret.split(['~', '.']).filter(|part| part.len() >= 24);
+        self.planted.extend(parts.map(|part| part[part.len() - 24..].to_owned()));
+        secret
+    }
+
+    async fn send_everywhere(&mut self, world: &World, token: impl AsyncFn() -> Option<String>) {
+        for place in 0..4 {
+            let Some(token) = token().await.map(|token| self.plant(token)) else { return };
+            self.told.push(match place {
+                0 => world.send(&format!("GET /{MARK}?a={MARK}"), &[("VP-Token", &token), ("Cookie", MARK)], b"").await,
+                1 => {
+                    world
+                        .send("GET /", &[("Authorization", &format!("VP {token}")), ("Accept", "text/html")], b"")
+                        .await
+                }
+                2 => world.send(&format!("GET /?vp_token={token}"), &[("Accept", "text/html")], b"").await,
+                _ => world.send("POST /", &[FORM], format!("a={MARK}&vp_token={token}").as_bytes()).await,
+            });
+        }
+    }
+}
+
+#[tokio::test]
+async fn nothing_that_was_planted_shows_at_the_most_verbose_level() {
+    let (stage, mut redis, mut record) = (Stage::new().await, Redis::started("").await, Record::default());
+    stage.write("secret", &MARK.repeat(3));
+    let yaml = format!("store: '{}'\n{}{ROUTES}", redis.url(), login(""));
+    let world = stage.spawn(&yaml, &[("VPGATE_LOG", "trace"), ("RUST_LOG", "trace")]).await;
+    let (process, claims) = (world.process.as_ref().unwrap(), json!({"name": MARK, "adult": true, "more": [MARK]}));
+    let good = async || world.present().await.claims(claims.clone());
+
+    for code in vpgate::test_support::codes() {
+        record.send_everywhere(&world, async || good().await.fault(*code).sign().ok()).await;
+    }
+    record.send_everywhere(&world, async || good().await.shape(Shape::Proof).sign().ok()).await;
+    for rubbish in [MARK.to_owned(), json!({MARK: [MARK]}).to_string(), format!("{MARK}.{MARK}.{MARK}~{MARK}~")] {
+        record.send_everywhere(&world, async || Some(rubbish.clone())).await;
+    }
+    let session = record.plant(trade(&world, "/", &good().await.sign().unwrap()).await);
+    for path in ["/", "/other", "/cel", "/report", "/down", &format!("/../{MARK}")] {
+        let token = record.plant(good().await.sign().unwrap());
+        for header in [
+            ("VP-Token", token.as_str()),
+            ("VP-Token", &token),
+            ("VP-Session", &session),
+            ("VP-Session", &session[1..]),
+        ] {
+            record.told.push(world.send(&format!("GET {path}"), &[header], b"").await);
+        }
+    }
+
+    let (wire, json) = (json!({"to": MARK}).to_string(), ("Content-Type", "application/json"));
+    let challenge = world.send("POST /wires", &[json], wire.as_bytes()).await.json();
+    let signed = world.issuer.present(text(&challenge, "nonce"), CLIENT_ID);
+    let signed = signed.transaction_data(&record.plant(challenge["transaction_data"][0].as_str().unwrap().to_owned()));
+    for body in [wire.as_str(), r#"{"to":"1"}"#, &wire[1..]] {
+        record
+            .told
+            .push(world.send("POST /wires", &[json, ("VP-Token", &signed.sign().unwrap())], body.as_bytes()).await);
+    }
+
+    let mut browser = Browser::new(world.address);
+    for claims in [json!({"name": MARK, "adult": MARK}), claims.clone()] {
+        let asked = browser.start(&format!("/{MARK}")).await;
+        let token = record.plant(present(&world.stage, &asked).claims(claims).sign().unwrap());
+        let back = text(&post(&world, &asked, "vp_token", &token).await.json(), "redirect_uri").to_owned();
+        record.planted.extend(parameters(&back)["response_code"].as_str().map(str::to_owned));
+        browser.get(&back).await;
+        record.told.push(post(&world, &asked, "vp_token", &token).await);
+    }
+    browser.cookies.into_values().for_each(|cookie| drop(record.plant(cookie)));
+
+    let token = record.plant(good().await.sign().unwrap());
+    redis.kill();
+    record.told.push(world.get_with("/", &token).await);
+    world.write("secret", MARK);
+    let mut said = String::new();
+    for (count, broken) in (1..).zip([
+        yaml.replace("redis://", "reddis://"),
+        yaml.replacen("'\n", "\n", 1),
+        yaml.replace("store:", "stor:"),
+    ]) {
+        world.configure(&broken);
+        process.logged("cannot reload", count).await;
+        said += &vpgate(world.dir.path(), &["check", "-c", "vpgate.yaml"], "").stderr;
+    }
+
+    said += &format!("{}{}", process.log(), world.admin("/metrics").await.text());
+    assert!(record.told.len() > 120 && said.matches("request_id").count() > record.told.len());
+    for reply in &record.told {
+        said += &format!("{:?}{}", reply.headers, reply.text());
+    }
+    for planted in record.planted.iter().map(String::as_str).chain([MARK, PASSWORD]) {
+        assert_eq!(said.lines().find(|line| line.contains(planted)), None, "{planted}");
+    }
+}

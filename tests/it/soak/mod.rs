@@ -1,0 +1,148 @@
+//! Mixed traffic on two replicas, while all around them fails in turn. `make soak` runs it for longer.
+
+mod relay;
+mod traffic;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+use vpgate::wallet::TestIssuer;
+
+use self::relay::{Relay, State};
+use self::traffic::{Traffic, tally};
+use crate::support::{PASSWORD, Process, Redis, Site, Stage, eventually, free_port, respond, trusting};
+
+#[derive(Clone, Copy, Debug)]
+enum Fault {
+    /// Of the key server, the status server, Redis or the upstream.
+    Relayed(usize, State),
+    RedisKilled,
+    RedisFlushed,
+    ReplicaHangs,
+    ReplicaKilled,
+    KeyRotated,
+    Reloaded,
+}
+
+struct Scene {
+    stage: Stage,
+    keys: Site,
+    lists: Site,
+    redis: Redis,
+    relays: Vec<Relay>,
+    ports: [u16; 2],
+}
+
+impl Scene {
+    async fn new() -> Self {
+        let (stage, keys, lists, redis) =
+            (Stage::new().await, Site::start().await, Site::start().await, Redis::started("").await);
+        let mut relays = Vec::new();
+        for server in [keys.address, lists.address, ([127, 0, 0, 1], redis.port).into(), stage.app.address] {
+            relays.push(Relay::to(server).await);
+        }
+        stage.write("secret", &"s".repeat(32));
+        Self { stage, keys, lists, redis, relays, ports: [free_port(), free_port()] }
+    }
+
+    fn url(&self, relay: usize) -> String {
+        format!("http://{}", self.relays[relay].address)
+    }
+
+    async fn replica(&self, index: usize) -> Process {
+        let issuer =
+            trusting(&format!("jwks_url: '{}', allow_origins: ['{}'], refresh: 500ms", self.url(0), self.url(1)));
+        let yaml = format!(
+            "listen: 127.0.0.1:{}\nadmin_listen: 127.0.0.1:0\nupstream: {}\nupstream_timeout: 1s\naccess_log: false\n\
+             store: 'redis://:{PASSWORD}@{}'\nsecret_file: secret\nsession: {{}}\n{issuer}\
+             routes: [{{claims: [name], require: {{adult: true}}}}, {{path: /public, access: public}}]",
+            self.ports[index],
+            self.url(3),
+            self.relays[2].address,
+        );
+        let yaml = std::fs::read_to_string(self.stage.configure(&yaml)).unwrap();
+        Process::run(&self.stage.write(&format!("{index}.yaml"), &yaml), &[]).await
+    }
+
+    fn publish(&self, old: &TestIssuer, new: &TestIssuer) {
+        self.keys.answer(200, json!({"keys": [old.jwks()["keys"][0], new.jwks()["keys"][0]]}));
+        let list = new.status_list(&self.url(1), false, Duration::from_secs(1)).unwrap();
+        self.lists.handle(move |_| respond(200, &[("content-type", "application/statuslist+jwt")], &list));
+    }
+
+    async fn suffer(&mut self, fault: Fault, replicas: &mut [Process; 2], traffic: &Traffic) {
+        let lasting = sleep(Duration::from_millis(1200));
+        match fault {
+            Fault::Relayed(relay, state) => {
+                self.relays[relay].state.send_replace(state);
+                lasting.await;
+                self.relays[relay].state.send_replace(State::Well);
+            }
+            Fault::RedisKilled => {
+                self.redis.kill();
+                self.redis.start().await;
+            }
+            Fault::RedisFlushed => assert_eq!(self.redis.cli("FLUSHALL"), "OK"),
+            Fault::ReplicaHangs => {
+                replicas[0].signal("STOP");
+                lasting.await;
+                replicas[0].signal("CONT");
+            }
+            Fault::ReplicaKilled => {
+                replicas[1].signal("KILL");
+                assert!(replicas[1].exit_code().await.is_none() && !replicas[1].log().contains("panicked"));
+                replicas[1] = self.replica(1).await;
+            }
+            Fault::KeyRotated => {
+                let (mut current, new) = (traffic.issuer.lock().unwrap(), Arc::new(TestIssuer::generate().unwrap()));
+                self.publish(&current, &new);
+                *current = new;
+            }
+            Fault::Reloaded => replicas.iter().for_each(|replica| replica.signal("HUP")),
+        }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn no_fault_brings_a_wrong_admission_and_the_gateway_recovers_from_each() {
+    use Fault::{KeyRotated, RedisFlushed, RedisKilled, Relayed, Reloaded, ReplicaHangs, ReplicaKilled};
+    let seconds = std::env::var("VPGATE_SOAK_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let (mut scene, issuer) = (Scene::new().await, Arc::new(TestIssuer::generate().unwrap()));
+    scene.publish(&issuer, &issuer);
+    let mut replicas = [scene.replica(0).await, scene.replica(1).await];
+    let traffic = Traffic::new([replicas[0].address, replicas[1].address], scene.url(1), issuer);
+    let visitors: JoinSet<()> = (0..6).map(|_| traffic.clone().run()).collect();
+
+    let relayed = [State::Hangs, State::Rubbish, State::Gone]
+        .into_iter()
+        .flat_map(|state| (0..4).map(move |relay| Relayed(relay, state)));
+    let faults: Vec<_> =
+        relayed.chain([RedisKilled, KeyRotated, RedisFlushed, Reloaded, ReplicaHangs, ReplicaKilled]).collect();
+    // The first replica is never killed. Its footprint is taken after each round of all the faults.
+    let (started, mut footprints) = (Instant::now(), Vec::new());
+    while footprints.len() < 2 || started.elapsed().as_secs() < seconds {
+        for fault in &faults {
+            scene.suffer(*fault, &mut replicas, &traffic).await;
+            eventually(&format!("an admission after {fault:?}"), async || traffic.visit().await == Some(true)).await;
+            sleep(Duration::from_millis(200)).await;
+        }
+        footprints.push((replicas[0].memory("RssAnon") >> 10, replicas[0].open_files()));
+    }
+    traffic.stopped.store(true, SeqCst);
+    visitors.join_all().await;
+
+    let seen = scene.stage.app.seen();
+    let reached = tally(&seen);
+    println!("{} faults in {:?}", faults.len() * footprints.len(), started.elapsed());
+    println!("Answers: {:?}\nReached the application: {reached:?}", traffic.outcomes.lock().unwrap());
+    println!("KiB and open files after each round: {footprints:?}");
+    assert!(reached.keys().eq(&["once", "public", "session"]));
+    assert!(replicas.iter().all(|replica| !replica.log().contains("panicked")));
+    let (first, last) = (footprints[0], footprints[footprints.len() - 1]);
+    // The cache of signatures takes 3 MB as it fills.
+    assert!(last.0 < first.0 + (8 << 10) && last.1 < first.1 + 40);
+}

@@ -1,0 +1,44 @@
+//! What a release stored, in `tests/stored`, still works. `src/login/stored.rs` opens the sealed records.
+
+use std::fs::read_to_string;
+use std::time::{Duration, UNIX_EPOCH};
+
+use serde_json::Value;
+
+use crate::project::at;
+use crate::sessions::outcome;
+use crate::support::{Redis, Stage, vpgate};
+
+fn json(name: &str) -> Value {
+    serde_json::from_str(&read_to_string(at("tests/stored/1").join(name)).unwrap()).unwrap()
+}
+
+#[test]
+fn the_configuration_and_the_evidence_of_format_1_open() {
+    for command in ["check -c vpgate.yaml", "verify -c vpgate.yaml --body wire.json evidence.json"] {
+        let output = vpgate(&at("tests/stored/1"), &command.split(' ').collect::<Vec<_>>(), "");
+        assert_eq!(output.code, 0, "{}{}", output.stdout, output.stderr);
+    }
+}
+
+#[tokio::test]
+async fn a_session_a_test_wallet_and_a_redis_record_of_format_1_keep_their_meaning() {
+    let (stage, redis, dir) = (Stage::new().await, Redis::started("").await, at("tests/stored/1"));
+    for name in ["secret", "jwks.json", "roots.pem"] {
+        stage.write(name, &read_to_string(dir.join(name)).unwrap());
+    }
+    let yaml = read_to_string(dir.join("vpgate.yaml")).unwrap().replace("upstream:", "#");
+    let world = stage.start(&format!("store: '{}'\n{yaml}", redis.url())).await;
+
+    let (key, nonce) = (json("redis.json")["key"].clone(), json("redis.json")["nonce"].clone());
+    redis.cli(&format!("SET {} 1", key.as_str().unwrap()));
+    let token =
+        vpgate(&dir, &["wallet", "present", ".", "--aud", "sample", "--nonce", nonce.as_str().unwrap()], "").stdout;
+    assert_eq!(world.get_with("/app", token.trim()).await.outcome(), "401 nonce_replayed");
+
+    world.clock.fix(UNIX_EPOCH + Duration::from_secs(json("evidence.json")["time"].as_u64().unwrap()));
+    assert_eq!(outcome(&world, "/", json("sealed.json")["session 1"].as_str().unwrap()).await, "200");
+    for (name, value) in json("headers.json").as_object().unwrap() {
+        assert_eq!(world.app.last().header(name), value.as_str());
+    }
+}
