@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import peers
 import report
-from cases import CASES
+from cases import CASES, Gateway
 from measure import Meter, bytes_per_nonce
 from stage import LOAD_CORE, PROXY_CORE, VPGATE, Stage, Void, find, run
 
@@ -45,6 +45,9 @@ def measure(stage: Stage, names: list[str], rounds: int, seconds: int) -> report
     for name in names:
         with step(f"Latency of {name}"):
             meters[name].finish(min(5, rounds * seconds))
+    if "new" in names and isinstance(new := CASES["new"], Gateway):
+        with step("Overload"):
+            meters["new"].overload(new.admin, 5)
     return {name: meter.result for name, meter in meters.items()}
 
 
@@ -61,8 +64,8 @@ def machine() -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/proxies/run", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5, help="how often to load each case (5)")
-    parser.add_argument("--seconds", type=int, default=3, help="how long each time (3)")
+    parser.add_argument("--rounds", type=int, default=9, help="how often to load each case (9)")
+    parser.add_argument("--seconds", type=int, default=2, help="how long each time (2)")
     parser.add_argument("--only", metavar="CASE,CASE", default=",".join(CASES), help=f"some of: {', '.join(CASES)}")
     default_out = Path(__file__).resolve().parents[2] / "target/bench"
     parser.add_argument("--out", metavar="DIR", type=Path, default=default_out, help="for the results (target/bench)")

@@ -1,19 +1,37 @@
 """Loads one case, and keeps its figures."""
 
 import json
+import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from tempfile import NamedTemporaryFile
 
 from cases import Case, Gateway, WithRedis
-from stage import BENCH_TOOL, LOAD_CORE, Void, find, pinned, run
+from stage import BENCH_TOOL, LOAD_CORE, Void, find, pinned, request, run
 
 CONNECTIONS = 32
+FLOOD = 1700
 PACE = 1000
 WARM_UP_REQUESTS = 3000
 FILL_NONCES = 1_000_000
+
+
+class RanOut(Void):
+    """The proxy was faster than its last round foretold."""
+
+
+@dataclass
+class Overload:
+    offered: int
+    served_rate: float
+    shed_rate: float
+    p99_us: float
+    slowest_probe_us: float
+    p99_after_us: float
 
 
 @dataclass
@@ -34,6 +52,7 @@ class Result:
     p99_us: float = 0
     nonces_in_memory: int = 0
     redis_bytes_per_record: float | None = None
+    overload: Overload | None = None
     rounds: list[Sample] = field(default_factory=list)
 
 
@@ -46,10 +65,12 @@ class Meter:
         self.least_cpu_us = self.saturate(1, WARM_UP_REQUESTS, may_run_out=True).cpu_us
 
     def round(self, seconds: int) -> Sample:
-        # One core bounds the rate, whatever else held the last run back. The margin is for noise,
-        # and for a warm-up that was slow. wrk overruns by up to 0.1 s.
-        margin = 1.5 if self.result.rounds else 2.5
-        sample = self.saturate(seconds, int(margin * (seconds + 0.1) * 1e6 / self.least_cpu_us))
+        # One core bounds the rate, whatever else held the last run back. wrk overruns by up to 0.1 s.
+        count = int(1.5 * (seconds + 0.1) * 1e6 / self.least_cpu_us)
+        try:
+            sample = self.saturate(seconds, count)
+        except RanOut:
+            sample = self.saturate(seconds, 3 * count)
         self.least_cpu_us = min(self.least_cpu_us, sample.cpu_us)
         self.result.rounds.append(sample)
         return sample
@@ -57,9 +78,7 @@ class Meter:
     def finish(self, seconds: int) -> None:
         """Measures the latency at a fixed rate, and then the memory."""
         case, result = self.case, self.result
-        with self.requests(PACE * seconds + CONNECTIONS) as path:
-            command = pinned(LOAD_CORE, BENCH_TOOL, "pace", f"127.0.0.1:{case.server.port}", path, PACE, seconds)
-            latency = json.loads(run(*command))
+        latency = self.pace(PACE, seconds)
         result.p50_us, result.p99_us = latency["p50_us"], latency["p99_us"]
         result.peak_rss = case.server.memory("VmHWM")
         if isinstance(case, Gateway):
@@ -67,6 +86,31 @@ class Meter:
         if isinstance(case, WithRedis):
             size, keys = (after - before for after, before in zip(case.usage(), self.redis_before, strict=True))
             result.redis_bytes_per_record = size / keys
+
+    def pace(self, rate: int, seconds: int, flood: bool = False) -> dict[str, float]:
+        with self.requests(rate * seconds) as path:
+            arguments = (f"127.0.0.1:{self.case.server.port}", path, rate, seconds, FLOOD if flood else CONNECTIONS)
+            figures: dict[str, float] = json.loads(run(*pinned(LOAD_CORE, BENCH_TOOL, "pace", *arguments)))
+        if figures["shed"] and not flood:
+            raise Void(f"shed {figures['shed']} requests at {rate} a second")
+        return figures
+
+    def overload(self, admin: int, seconds: int) -> None:
+        """Offers twice the rate that was reached while it probes, and then a light load, of which none may be shed."""
+        offered, probes = int(2 * median(sample.rate for sample in self.result.rounds)), []
+        with self.requests(PACE) as after, ThreadPoolExecutor() as pool:
+            flooding = pool.submit(self.pace, offered, seconds, flood=True)
+            while not wait([flooding], timeout=0.2).done:
+                started = time.monotonic()
+                if request(admin, "/readyz")[0] != 200:
+                    raise Void("a probe failed under overload")
+                probes.append((time.monotonic() - started) * 1e6)
+            arguments = (f"127.0.0.1:{self.case.server.port}", after, PACE, 1, CONNECTIONS)
+            flood, calm = flooding.result(), json.loads(run(*pinned(LOAD_CORE, BENCH_TOOL, "pace", *arguments)))
+        if calm["shed"]:
+            raise Void("it still shed after the overload")
+        served, shed = (flood[name] / flood["seconds"] for name in ("served", "shed"))
+        self.result.overload = Overload(offered, served, shed, flood["p99_us"], max(probes), calm["p99_us"])
 
     @contextmanager
     def requests(self, count: int) -> Iterator[str]:
@@ -96,7 +140,7 @@ class Meter:
         if int(errors) or not requests:
             raise Void(f"{errors} socket errors or timeouts, and {requests} answers")
         if exhausted == "true" and not may_run_out:
-            raise Void(f"ran out of its {count} tokens")
+            raise RanOut(f"ran out of its {count} tokens")
         if (admitted := case.admitted()) is not None and admitted - admitted_before < requests:
             raise Void(f"its metrics cover only {admitted - admitted_before:.0f} of {requests} requests")
         rate = requests * 1e6 / int(duration_us)

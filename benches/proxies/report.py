@@ -82,6 +82,12 @@ def markdown(results: Results, bytes_per_nonce: float | None) -> str:
     if redis := results.get("redis"):
         cpu = spread([sample.redis_cpu_us or 0 for sample in redis.rounds])
         parts.append(f"For each spent nonce, Redis takes {cpu} µs of CPU and {redis.redis_bytes_per_record:.0f} bytes.")
+    if "new" in results and (flood := results["new"].overload):
+        parts.append(
+            f"Offered {flood.offered:,} new credentials a second, vpgate served {flood.served_rate:,.0f} with a p99 of "
+            f"{flood.p99_us / 1e3:,.0f} ms, and shed {flood.shed_rate:,.0f}. Its slowest probe took "
+            f"{flood.slowest_probe_us / 1e3:,.0f} ms. In the second after, p99 was {flood.p99_after_us / 1e3:.1f} ms."
+        )
     return "\n\n".join(parts)
 
 

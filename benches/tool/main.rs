@@ -29,8 +29,8 @@ enum Command {
     Bare { listen: String, upstream: SocketAddr },
     /// Prints presentations, one a line, for nonces of the running gateway.
     Mint(Mint),
-    /// Sends requests at a fixed rate, each with the next header line of a file, and prints the latencies.
-    Pace { address: SocketAddr, file: PathBuf, rate: u32, seconds: u32 },
+    /// Sends requests at a fixed rate, each with the next header line of a file, and prints how they fared.
+    Pace { address: SocketAddr, file: PathBuf, rate: u32, seconds: u32, connections: u32 },
     /// Prints what a spent nonce costs the memory store.
     Fill { count: usize },
 }
@@ -55,8 +55,8 @@ fn main() {
     match Command::parse() {
         Command::Bare { listen, upstream } => bare::serve(&listen, upstream),
         Command::Mint(args) => mint(&args),
-        Command::Pace { address, file, rate, seconds } => {
-            pace(address, &std::fs::read_to_string(file).unwrap(), rate, seconds);
+        Command::Pace { address, file, rate, seconds, connections } => {
+            pace(address, &std::fs::read_to_string(file).unwrap(), rate, seconds, connections);
         }
         Command::Fill { count } => fill(count),
     }
@@ -72,7 +72,8 @@ fn mint(args: &Mint) {
     let (mut gateway, mut out) = (Client::connect(args.gateway), BufWriter::new(stdout().lock()));
     for index in 0..args.count {
         let held = if args.known { &mut known[index % 100] } else { &mut issue() };
-        let reply: Value = serde_json::from_slice(&gateway.send("POST /_vpgate/nonce", "Content-Length: 0")).unwrap();
+        let reply: Value =
+            serde_json::from_slice(&gateway.send("POST /_vpgate/nonce", "Content-Length: 0").unwrap()).unwrap();
         let token = held.present(reply["nonce"].as_str().unwrap(), &args.audience, SystemTime::now()).unwrap();
         writeln!(out, "{token}").unwrap();
     }
@@ -80,9 +81,9 @@ fn mint(args: &Mint) {
 }
 
 /// A request that is sent late, because the one before was slow, is timed from when it was due.
-fn pace(address: SocketAddr, headers: &str, rate: u32, seconds: u32) {
-    const CONNECTIONS: usize = 32;
-    let (headers, start) = (&headers.lines().collect::<Vec<_>>(), Instant::now() + Duration::from_millis(100));
+fn pace(address: SocketAddr, headers: &str, rate: u32, seconds: u32, connections: u32) {
+    rlimit::increase_nofile_limit(u64::MAX).unwrap();
+    let (headers, start) = (&headers.lines().collect::<Vec<_>>(), Instant::now() + Duration::from_millis(500));
     let connection = |first| {
         let mut client = Client::connect(address);
         let timed = |index| {
@@ -92,17 +93,22 @@ fn pace(address: SocketAddr, headers: &str, rate: u32, seconds: u32) {
                 std::thread::sleep(early);
                 Instant::now()
             });
-            client.send("GET /", headers[index as usize % headers.len()]);
-            from.elapsed().as_micros()
+            client.send("GET /", headers[index as usize % headers.len()]).map(|_| from.elapsed().as_micros())
         };
-        (first..rate * seconds).step_by(CONNECTIONS).map(timed).collect::<Vec<_>>()
+        (first..rate * seconds).step_by(connections as usize).filter_map(timed).collect::<Vec<_>>()
     };
     let mut times: Vec<u128> = std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..CONNECTIONS as u32).map(|first| scope.spawn(move || connection(first))).collect();
+        let threads: Vec<_> = (0..connections).map(|first| scope.spawn(move || connection(first))).collect();
         threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect()
     });
     times.sort_unstable();
-    println!("{}", json!({"p50_us": times[times.len() / 2], "p99_us": times[times.len() * 99 / 100]}));
+    let (served, seconds_taken) = (times.len(), start.elapsed().as_secs_f64());
+    let shed = (rate * seconds) as usize - served;
+    let [p50_us, p99_us] = [50, 99].map(|percent| times[served * percent / 100]);
+    println!(
+        "{}",
+        json!({"p50_us": p50_us, "p99_us": p99_us, "served": served, "shed": shed, "seconds": seconds_taken})
+    );
 }
 
 /// A hash table doubles, so this gives the worst of the second half of the way.

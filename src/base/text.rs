@@ -37,6 +37,10 @@ pub(crate) fn read(source: impl Read) -> io::Result<String> {
         _ => String::from_utf8(bytes).ok(),
     };
     let text = text.ok_or_else(|| io::Error::other("it is not Unicode text; save it as UTF-8"))?;
+    // The second is `--` of UTF-8, read as UTF-16.
+    if text.contains(['\0', '\u{2d2d}']) {
+        return Err(io::Error::other("it mixes UTF-8 and UTF-16, as after PowerShell's >>; save it as UTF-8"));
+    }
     // Files joined with `cat` have a mark at the start of each part.
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{feff}", "\n");
     Ok(text.trim_start_matches('\u{feff}').to_owned())
@@ -47,9 +51,21 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
     char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
 
-/// The text without the spaces that pasting leaves at the ends of its lines.
-pub(crate) fn unindent(text: &str) -> String {
-    text.lines().flat_map(|line| [line.trim(), "\n"]).collect()
+/// PEM without what pasting and joining files leave around its lines. A reader would skip a damaged
+/// block without a word, so that is an error, which reads on from the file's name.
+pub(crate) fn pem(text: &str) -> Result<String, &'static str> {
+    let text = text.replace("-----BEGIN ", "\n-----BEGIN ");
+    let lines = || text.lines().map(|line| line.trim().trim_matches(['"', '\'']));
+    let count = |mark| {
+        lines()
+            .filter(|line| line.starts_with(mark) && line.split("-----").count() == 3 && line.ends_with("-----"))
+            .count()
+    };
+    let blocks = count("-----BEGIN ");
+    if [count("-----END "), text.matches("-BEGIN ").count(), text.matches("-END ").count()] != [blocks; 3] {
+        return Err("has a PEM block that is cut short, or whose BEGIN or END line is damaged");
+    }
+    Ok(lines().flat_map(|line| [line, "\n"]).collect())
 }
 
 /// The items, joined by commas.
@@ -88,5 +104,25 @@ mod tests {
     fn other_encodings_and_endless_input_are_named() {
         assert!(read(&b"caf\xe9"[..]).unwrap_err().to_string().contains("save it as UTF-8"));
         assert!(read(io::repeat(b'a')).unwrap_err().to_string().contains("8 MiB"));
+        for mixed in [&b"ab\nc\0d\0"[..], b"\xff\xfea\0------"] {
+            assert!(read(mixed).unwrap_err().to_string().contains("mixes UTF-8 and UTF-16"));
+        }
+    }
+
+    #[test]
+    fn no_pem_block_is_lost_without_a_word() {
+        let block = "-----BEGIN A-----\nAA==\n-----END A-----";
+        for joined in [block.repeat(2), format!("\"{block}\"\n  {block}")] {
+            assert_eq!(pem(&joined).unwrap().matches(&format!("{block}\n")).count(), 2);
+        }
+        for damaged in [
+            &block[1..],
+            &block[..22],
+            &block[..block.len() - 1],
+            &block.replace('\n', " "),
+            &block.replace("A-----\nA", "A----\nA"),
+        ] {
+            assert!(pem(&format!("{block}\n{damaged}")).is_err(), "{damaged}");
+        }
     }
 }

@@ -123,6 +123,8 @@ fn transaction(
 }
 
 fn transaction_in(body: &[u8], route: &Route, request: &Request<'_>) -> Result<Transaction, Refusal> {
+    let text = text::read(body).ok();
+    let body = text.as_ref().map_or(body, String::as_bytes);
     let media_type = if body.trim_ascii_start().starts_with(b"{") { "application/json" } else { text::FORM };
     Transaction::of(route, request, media_type, body.trim_ascii_end())
 }

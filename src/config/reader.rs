@@ -110,6 +110,9 @@ impl Reader<'_> {
         if text.is_empty() || text.trim() != text || text.contains(char::is_control) {
             return self.report.fault(at, "must not be empty, or have control characters or spaces around it");
         }
+        if text.contains(['“', '”', '‘', '’']) {
+            return self.report.fault(at, "has curly quotes, which YAML takes for part of the text; remove them");
+        }
         Some(text.to_owned())
     }
 

@@ -64,6 +64,7 @@ fn top_level_faults_are_named() {
         &[
             ("client_id: twice", "c.yaml:4: error: not valid YAML"),
             ("routes:\n\t- path: /", "indent with spaces, not tabs"),
+            ("routes: [{audiences: [“a”]}]", "has curly quotes"),
             ("listen: 4280", "write it like 0.0.0.0:4280"),
             ("listen: ':4280'", "is not an address"),
             ("admin_listen: localhost:4280", "the same as `listen`"),
@@ -202,6 +203,9 @@ fn dcql_faults_are_named() {
 fn what_is_allowed_but_surprising_gets_a_warning() {
     for (yaml, warning) in [
         (format!("{PROOF}routes: [{{require: {{a: 'true'}}}}]"), "\"true\" is text, and no boolean matches it"),
+        (format!("{PROOF}routes: [{{require: {{a: “true”}}}}]"), "is text, and no boolean"),
+        (format!("{PROOF}routes: [{{require: {{a: 'NO, SE'}}}}]"), "only the very text"),
+        (format!("{PROOF}routes: [{{require: {{a: 18+}}}}]"), "only the very text"),
         (format!("{PROOF}routes: [{{require: {{a: yes}}}}]"), "\"yes\" is text"),
         (format!("{PROOF}routes: [{{require: {{a: true}}}}, {{path: /b}}]"), "does not require a, as the route / does"),
         (format!("{PROOF}routes: [{{require: {{a: true}}}}, {{methods: [POST]}}]"), "routes[1]: does not require a"),

@@ -74,7 +74,7 @@ impl SigningKey {
     /// The first key in a PEM file, and any others. The error reads on from the file's name.
     pub(crate) fn from_pem(pem: &str) -> Result<(Self, Vec<Self>), &'static str> {
         use Algorithm::{EdDsa, Es256, Es384, Es512, Rs256};
-        let pem = text::unindent(pem);
+        let pem = text::pem(pem)?;
         let mut keys = PrivateKeyDer::pem_slice_iter(pem.as_bytes()).map(|der| {
             let key = der.ok().and_then(|der| {
                 [Es256, Es384, Es512, EdDsa, Rs256]

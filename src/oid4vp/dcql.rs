@@ -64,6 +64,9 @@ pub(crate) enum Unmet {
     Claim(String),
     #[error("the claim `{name}` does not have the required value")]
     Value { name: String, accepted: String, received: String },
+    /// Most likely a slip in the query, which would otherwise look like any other refusal.
+    #[error("the claim `{name}` is {found}, and the route requires {required}")]
+    Type { name: String, found: &'static str, required: &'static str },
 }
 
 impl Query {
@@ -144,7 +147,7 @@ impl CredentialQuery {
             match self.claims().iter().filter(in_set).try_for_each(|query| query.check(claims)) {
                 Ok(()) => return Ok(()),
                 // A wrong value says more than the absence of an alternative does.
-                Err(Unmet::Claim(_)) if matches!(unmet, Unmet::Value { .. }) => {}
+                Err(Unmet::Claim(_)) if matches!(unmet, Unmet::Value { .. } | Unmet::Type { .. }) => {}
                 Err(error) => unmet = error,
             }
         }
@@ -184,7 +187,13 @@ impl ClaimQuery {
         match &self.values {
             _ if found.is_empty() => Err(Unmet::Claim(self.path.to_string())),
             Some(values) if !found.iter().any(|value| values.contains(value)) => {
-                Err(Unmet::Value { name: self.path.to_string(), accepted: list(values), received: list(found) })
+                let (name, kinds) =
+                    (self.path.to_string(), found.first().copied().map(kind).zip(values.first().map(kind)));
+                let comparable = found.iter().any(|one| values.iter().any(|other| kind(one) == kind(other)));
+                Err(match kinds.filter(|_| !comparable) {
+                    Some((found, required)) => Unmet::Type { name, found, required },
+                    None => Unmet::Value { name, accepted: list(values), received: list(found) },
+                })
             }
             _ => Ok(()),
         }
@@ -206,6 +215,17 @@ impl ClaimQuery {
 
     pub(crate) fn to_json(&self) -> Value {
         jose::json::object([("id", json!(self.id)), ("path", json!(self.path)), ("values", json!(self.values))]).into()
+    }
+}
+
+fn kind(value: &Value) -> &'static str {
+    match value {
+        Value::Null => "null",
+        Value::Bool(_) => "a boolean",
+        Value::Number(_) => "a number",
+        Value::String(_) => "text",
+        Value::Array(_) => "a list",
+        Value::Object(_) => "an object",
     }
 }
 
@@ -233,6 +253,7 @@ impl From<Unmet> for Refusal {
         match &unmet {
             Unmet::UnknownId { ids, received } => refusal(Code::TokenMalformed).expected_in_private(ids, received),
             Unmet::Several => refusal(Code::TokenMalformed),
+            Unmet::Type { .. } => refusal(Code::ClaimMismatch),
             Unmet::Credential(_) | Unmet::Claim(_) => refusal(Code::ClaimMissing),
             Unmet::Vct { accepted, received } => refusal(Code::VctNotAccepted).expected(accepted, received),
             Unmet::Value { accepted, received, .. } => {

@@ -34,6 +34,8 @@ pub(crate) enum Error {
     Empty,
     #[error("has fewer than {MIN_CHARS} characters on line {0}; `vpgate secret` prints a good secret")]
     Short(usize),
+    #[error("has a space or a character outside ASCII on line {0}; a secret stands alone on its line")]
+    NotOneWord(usize),
     #[error("cannot be used: {0}")]
     Crypto(#[from] CryptoError),
 }
@@ -43,7 +45,11 @@ impl Ring {
     pub(crate) fn parse(file: &str) -> Result<Self, Error> {
         let lines = (1..).zip(file.lines().map(|line| line.trim().trim_matches(['"', '\''])));
         let mut keys = lines.filter(|(_, line)| !line.is_empty() && !is_comment(line)).map(|(number, secret)| {
-            if secret.chars().count() < MIN_CHARS { Err(Error::Short(number)) } else { Ok(Keys::derive(secret)?) }
+            match secret.len() {
+                _ if !secret.bytes().all(|byte| byte.is_ascii_graphic()) => Err(Error::NotOneWord(number)),
+                ..MIN_CHARS => Err(Error::Short(number)),
+                _ => Ok(Keys::derive(secret)?),
+            }
         });
         Ok(Self { first: keys.next().ok_or(Error::Empty)??, others: keys.collect::<Result<_, _>>()? })
     }
@@ -87,5 +93,6 @@ mod tests {
     fn a_file_without_good_secrets_is_named() {
         assert_eq!(Ring::parse("\n# the secret of the gateway, rotated yearly\n").err(), Some(Error::Empty));
         assert_eq!(Ring::parse(&format!("{}\n\nshort", "a".repeat(32))).err(), Some(Error::Short(3)));
+        assert_eq!(Ring::parse(&format!("{} # new", "a".repeat(32))).err(), Some(Error::NotOneWord(1)));
     }
 }

@@ -15,7 +15,7 @@ pub(crate) struct Tls(pub(super) Acceptor);
 impl Tls {
     /// The error reads on from the name of the key's file.
     pub(crate) fn new(chain: Vec<CertificateDer<'static>>, key_pem: &str) -> Result<Self, String> {
-        let key = PrivateKeyDer::from_pem_slice(text::unindent(key_pem).as_bytes())
+        let key = PrivateKeyDer::from_pem_slice(text::pem(key_pem)?.as_bytes())
             .map_err(|_| "has no unencrypted private key in PEM")?;
         let mut config = ServerConfig::builder_with_provider(Arc::new(rustls::crypto::aws_lc_rs::default_provider()))
             .with_safe_default_protocol_versions()

@@ -197,7 +197,7 @@ impl Root {
 
 /// One or more certificates, however they were indented. The error reads on from the file's name.
 pub(crate) fn certificates_from_pem(pem: &str) -> Result<Vec<CertificateDer<'static>>, String> {
-    let pem = crate::base::text::unindent(pem);
+    let pem = crate::base::text::pem(pem)?;
     match CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>() {
         Ok(none) if none.is_empty() => Err("has no -----BEGIN CERTIFICATE----- block".to_owned()),
         Ok(all) if all.iter().all(|der| parse(der).is_ok()) => Ok(all),

@@ -21,6 +21,17 @@ fn the_configuration_and_the_evidence_of_format_1_open() {
     }
 }
 
+#[test]
+fn a_damaged_evidence_record_is_not_taken_for_a_token() {
+    let output =
+        vpgate(&at("tests/stored/1"), &["verify", "-c", "vpgate.yaml"], &format!("{},", json("evidence.json")));
+    assert!(
+        output.code == 2 && output.stderr.contains("the evidence record is damaged: trailing"),
+        "{}",
+        output.stderr
+    );
+}
+
 #[tokio::test]
 async fn a_session_a_test_wallet_and_a_redis_record_of_format_1_keep_their_meaning() {
     let (stage, redis, dir) = (Stage::new().await, Redis::started("").await, at("tests/stored/1"));

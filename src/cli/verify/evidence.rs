@@ -1,6 +1,6 @@
 //! Checking a transaction's evidence record: as of its time, and with no network.
 
-use serde_json::{Value, json};
+use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::{Args, Failure, Note, transaction_in};
@@ -14,12 +14,10 @@ use crate::verify::Verifier;
 
 /// `None` if `text` is no such record. Otherwise its request and time become the arguments.
 pub(super) fn read(text: &str, args: &mut Args) -> Result<Option<Evidence>, Failure> {
-    let Some(record) =
-        serde_json::from_str::<Value>(text).ok().filter(|record| record.get("vpgate_evidence").is_some())
-    else {
+    if !text.contains("\"vpgate_evidence\"") {
         return Ok(None);
-    };
-    let record: Evidence = serde_json::from_value(record)
+    }
+    let record: Evidence = serde_json::from_str(text)
         .map_err(|error| Failure::Misuse(format!("the evidence record is damaged: {error}")))?;
     if record.vpgate_evidence != Evidence::VERSION {
         return Err(Failure::misuse("the evidence record is from a later vpgate"));

@@ -76,7 +76,8 @@ pub(super) fn rename(query: &mut Query, asked: &mut Value, id: &str) {
 fn requirement(name: &str, value: &Value, at: &At, reader: &mut Reader<'_>) -> Option<ClaimQuery> {
     let values = value.as_array().cloned().unwrap_or_else(|| vec![value.clone()]);
     let looks_boolean = |text: &&str| {
-        *text != "NO" && ["true", "false", "yes", "no", "on", "off"].contains(&text.to_lowercase().as_str())
+        let word = text.trim_matches(|letter: char| !letter.is_alphanumeric()).to_lowercase();
+        *text != "NO" && ["true", "false", "yes", "no", "on", "off"].contains(&word.as_str())
     };
     if let Some(text) = values.iter().filter_map(Value::as_str).find(looks_boolean) {
         reader.report.warn(
@@ -85,6 +86,15 @@ fn requirement(name: &str, value: &Value, at: &At, reader: &mut Reader<'_>) -> O
                 "{text:?} is text, and no boolean matches it; for a boolean, write true or false without quotes"
             ),
         );
+    }
+    let looks_like_more = |text: &&str| {
+        text.starts_with(['<', '>', '“']) || text.ends_with('+') || (!value.is_array() && text.contains(','))
+    };
+    if let Some(text) =
+        values.iter().filter_map(Value::as_str).find(looks_like_more).filter(|text| !looks_boolean(text))
+    {
+        let mend = "write several values as [a, b], and a comparison with `allow_if`";
+        reader.report.warn(at, format_args!("only the very text {text:?} matches this; {mend}"));
     }
     if value.is_object() {
         return reader.report.fault(at, format_args!("name a nested claim with dots, as in `{name}.18: true`"));

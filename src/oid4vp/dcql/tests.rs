@@ -35,8 +35,14 @@ fn each_shortfall_is_named() {
     assert_eq!(check(query(), &[("pid", json!({"vct": "pid"}))]), Err(Unmet::Claim("adult".into())));
     assert!(matches!(check(query(), &[pid(), ("other", json!({}))]), Err(Unmet::UnknownId { .. })));
     assert!(matches!(check(query(), &[pid(), ("card", json!({"vct": "pid"}))]), Err(Unmet::Vct { .. })));
-    for wrong in [json!(false), json!("true"), json!(1), json!([true]), json!(null)] {
-        let unmet = Unmet::Value { name: "adult".into(), accepted: "true".into(), received: wrong.to_string() };
+    let other_type = |found| Unmet::Type { name: "adult".into(), found, required: "a boolean" };
+    for (wrong, unmet) in [
+        (json!(false), Unmet::Value { name: "adult".into(), accepted: "true".into(), received: "false".into() }),
+        (json!("true"), other_type("text")),
+        (json!(1), other_type("a number")),
+        (json!([true]), other_type("a list")),
+        (json!(null), other_type("null")),
+    ] {
         assert_eq!(check(query(), &[("pid", json!({"vct": "pid", "adult": wrong}))]), Err(unmet));
     }
     let mut all = query();

@@ -12,13 +12,17 @@ use crate::jose::base64url;
 use crate::trust::Error;
 use crate::trust::signer::{Chain, Revocable};
 
+const NO_CRL: &str = "is not a version 2 CRL in DER, or in PEM of one text encoding";
+
 /// From a file in DER or PEM. The error reads on from the file's name.
 pub(crate) fn crls_from_file(bytes: &[u8]) -> Result<Vec<CertRevocationList<'static>>, &'static str> {
-    let pem = text::unindent(&text::read(bytes).unwrap_or_default());
-    let blocks: Vec<_> = CertificateRevocationListDer::pem_slice_iter(pem.as_bytes()).flatten().collect();
+    let pem = text::pem(&text::read(bytes).unwrap_or_default())?;
+    let blocks = CertificateRevocationListDer::pem_slice_iter(pem.as_bytes())
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|_| NO_CRL)?;
     let ders = if blocks.is_empty() { vec![bytes.into()] } else { blocks };
     let crls = ders.iter().map(|der| OwnedCertRevocationList::from_der(der).map(Into::into));
-    crls.collect::<Result<_, _>>().map_err(|_| "is not a version 2 CRL in PEM or DER")
+    crls.collect::<Result<_, _>>().map_err(|_| NO_CRL)
 }
 
 impl X509Trust {
