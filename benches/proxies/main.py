@@ -64,8 +64,8 @@ def machine() -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/proxies/run", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=9, help="how often to load each case (9)")
-    parser.add_argument("--seconds", type=int, default=2, help="how long each time (2)")
+    parser.add_argument("--rounds", type=int, default=13, help="how often to load each case (13)")
+    parser.add_argument("--seconds", type=int, default=1, help="how long each time (1)")
     parser.add_argument("--only", metavar="CASE,CASE", default=",".join(CASES), help=f"some of: {', '.join(CASES)}")
     default_out = Path(__file__).resolve().parents[2] / "target/bench"
     parser.add_argument("--out", metavar="DIR", type=Path, default=default_out, help="for the results (target/bench)")

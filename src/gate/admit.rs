@@ -207,7 +207,7 @@ impl Gate {
                 vp_token: token.to_owned(),
                 issuer_key: credential.issuer.listed_key(&credential.signer, self.now()),
             };
-            evidence.keep(dir.clone()).await?;
+            Box::pin(evidence.keep(dir.clone())).await?;
         }
         self.shared.metrics.transaction(&route.name, "signed");
         Ok(())
@@ -227,7 +227,7 @@ impl Gate {
         let verdict = check(&self.expectation(route), trace);
         let stale = trace.issuer.as_ref().filter(|_| trace.wants_fresh_keys).and_then(|issuer| issuer.remote_keys());
         let Some(keys) = stale else { return verdict };
-        keys.refresh().await;
+        Box::pin(keys.refresh()).await;
         trace.restart();
         check(&self.expectation(route), trace)
     }

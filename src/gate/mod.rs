@@ -193,7 +193,7 @@ impl Gate {
         let (route, token) = match plan {
             Plan::Decided(decision) => return decision,
             Plan::Verify(route, token) => (route, token),
-            Plan::Bind(route, _, token) => return self.decide_transaction(route, token, request, body).await,
+            Plan::Bind(route, _, token) => return Box::pin(self.decide_transaction(route, token, request, body)).await,
             Plan::Search(route, search, bad_session) => match search.token(body) {
                 Ok(Some(token)) => (route, token),
                 Ok(None) => return Decision::without_token(route, bad_session),

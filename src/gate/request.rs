@@ -60,9 +60,10 @@ impl<'a> Request<'a> {
 
     /// What a session is tied to: the host, with any other that the application is told.
     pub(crate) fn site(&self) -> Result<String, Refusal> {
-        let (host, forwarded) =
-            (self.normal_host()?, Self { host: self.forwarded_host.or(self.host), ..*self }.normal_host()?);
-        Ok(if forwarded == host { host } else { format!("{host} {forwarded}") })
+        let host = self.normal_host()?;
+        let forwarded =
+            self.forwarded_host.map(|other| Self { host: Some(other), ..*self }.normal_host()).transpose()?;
+        Ok(forwarded.filter(|other| *other != host).map(|other| format!("{host} {other}")).unwrap_or(host))
     }
 
     /// By the headers or the query parameter that frameworks obey.

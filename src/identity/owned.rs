@@ -44,5 +44,6 @@ impl OwnedNames {
 
 /// A header's name as CGI and PHP see it: in one case, with every separator alike.
 pub(crate) fn fold_name(name: &str) -> String {
-    name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '-' }).collect()
+    let folded = name.bytes().map(|byte| if byte.is_ascii_alphanumeric() { byte.to_ascii_lowercase() } else { b'-' });
+    String::from_utf8(folded.collect()).unwrap_or_default()
 }

@@ -1,5 +1,6 @@
 //! One request from start to end, counted and logged exactly once however it ends.
 
+use std::cell::RefCell;
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -36,7 +37,7 @@ pub(super) struct Exchange {
 impl Exchange {
     pub(super) fn begin(metrics: Arc<Metrics>, access_log: bool) -> Self {
         Self {
-            id: format!("{:032x}", u128::from_ne_bytes(random().unwrap_or_default())),
+            id: new_id(),
             started: Instant::now(),
             metrics,
             access_log,
@@ -71,6 +72,20 @@ impl Exchange {
     pub(super) fn upstream_done(&mut self) {
         self.upstream_took = self.upstream_took.or(self.forwarded_at.map(|at| at.elapsed()));
     }
+}
+
+/// Drawn in batches: each call of the generator costs as much as routing a request.
+fn new_id() -> String {
+    thread_local! {
+        static DRAWN: RefCell<Vec<[u8; 16]>> = const { RefCell::new(Vec::new()) };
+    }
+    let bytes = DRAWN.with_borrow_mut(|drawn| {
+        if drawn.is_empty() {
+            drawn.extend(random::<1024>().iter().flat_map(|bytes| bytes.as_chunks().0));
+        }
+        drawn.pop().unwrap_or_default()
+    });
+    format!("{:032x}", u128::from_ne_bytes(bytes))
 }
 
 impl Drop for Exchange {

@@ -27,7 +27,7 @@ impl Origin {
         let trusted = peer.as_ref().is_some_and(is_proxy);
         // From the nearest proxy's entry backwards: the further ones may be the client's own.
         let told = |name| {
-            let values = headers.get_all(name).iter().rev().filter(|_| trusted);
+            let values = trusted.then(|| headers.get_all(name)).into_iter().flatten().rev();
             values.flat_map(|value| value.to_str().unwrap_or("unknown").rsplit(',')).map(str::trim)
         };
         let mut hops = Vec::from_iter(peer);

@@ -70,7 +70,7 @@ pub(super) async fn handle(
         }
     };
     if let Some(dialect) = dialect.filter(|_| !path::is_under(view(head, "").path(), OWN_PREFIX)) {
-        return Ok(Action::Reply(check(snapshot, dialect, origin.trusted, head, exchange).await));
+        return Ok(Action::Reply(Box::pin(check(snapshot, dialect, origin.trusted, head, exchange)).await));
     }
     let id = exchange.id.clone();
     let (mut decision, body) =
@@ -102,7 +102,7 @@ pub(super) async fn handle(
     }
 }
 
-/// Also gives the body, if the gate needed it read.
+/// Also gives the body, if the gate needed it read. The rarer futures are boxed, or every request would carry their size.
 async fn decide(
     snapshot: &Snapshot,
     forwarded_host: Option<&str>,
@@ -119,9 +119,11 @@ async fn decide(
     if let Some(endpoint) = login::endpoint(gate, &request).map(str::to_owned) {
         return match body::read(session, lease, None).await {
             Ok(body) => (
-                Visit::new(gate, &snapshot.pages, Request { forwarded_host, ..view(session.req_header(), id) })
-                    .serve(&endpoint, &body)
-                    .await,
+                Box::pin(
+                    Visit::new(gate, &snapshot.pages, Request { forwarded_host, ..view(session.req_header(), id) })
+                        .serve(&endpoint, &body),
+                )
+                .await,
                 Bytes::new(),
             ),
             Err(refusal) => refused(None, refusal),
@@ -139,7 +141,7 @@ async fn decide(
     };
     let request = Request { forwarded_host, ..view(session.req_header(), id) };
     let decision = match login::form_route(&plan, &request) {
-        Some(route) => Visit::new(gate, &snapshot.pages, request).serve_form(route, &body).await,
+        Some(route) => Box::pin(Visit::new(gate, &snapshot.pages, request).serve_form(route, &body)).await,
         None => gate.decide(plan, &request, &body).await,
     };
     (decision, body)

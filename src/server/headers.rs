@@ -87,6 +87,7 @@ pub(super) fn strip(request: &mut RequestHeader, owned: &OwnedNames, from_truste
         }
     }
     match cookies::foreign(&request.headers) {
+        _ if !request.headers.contains_key(header::COOKIE) => {}
         Some(others) => request.insert_header(header::COOKIE, others)?,
         None => drop(request.remove_header(&header::COOKIE)),
     }
@@ -120,12 +121,12 @@ pub(super) fn strip_hop_by_hop(response: &mut ResponseHeader) {
     if response.status == StatusCode::SWITCHING_PROTOCOLS {
         return;
     }
-    let nominated: Vec<String> = items(&response.headers, &header::CONNECTION).map(str::to_ascii_lowercase).collect();
-    let frames_the_body = |name: &&str| matches!(*name, "content-length" | "transfer-encoding");
-    for name in
-        nominated.iter().map(String::as_str).filter(|name| !frames_the_body(name)).chain(["keep-alive", "connection"])
-    {
-        response.remove_header(name);
+    let kept = ["content-length", "transfer-encoding", "keep-alive", "close"];
+    let nominated = items(&response.headers, &header::CONNECTION)
+        .filter(|name| !kept.iter().any(|kept| name.eq_ignore_ascii_case(kept)));
+    let nominated: Vec<_> = nominated.filter_map(|name| HeaderName::try_from(name).ok()).collect();
+    for name in nominated.into_iter().chain([const { HeaderName::from_static("keep-alive") }, header::CONNECTION]) {
+        response.remove_header(&name);
     }
 }
 

@@ -86,8 +86,8 @@ impl ProxyHttp for Proxy {
             peer.options.read_timeout = None;
         }
         // Only gRPC needs HTTP/2 to the upstream, for its trailers.
-        let media_type = text::media_type(session.get_header(CONTENT_TYPE));
-        if session.is_http2() && (media_type == "application/grpc" || media_type.starts_with("application/grpc+")) {
+        let media_type = session.is_http2().then(|| text::media_type(session.get_header(CONTENT_TYPE)));
+        if media_type.is_some_and(|name| name == "application/grpc" || name.starts_with("application/grpc+")) {
             peer.options.set_http_version(2, 2);
             peer.options.max_h2_streams = 100;
         }

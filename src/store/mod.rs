@@ -110,7 +110,7 @@ impl Store {
         let started = Instant::now();
         let result = match &self.backend {
             Backend::Memory(memory, _) => memory.spend(spend, self.clock.now()),
-            Backend::Redis(redis) => redis.spend(spend).await,
+            Backend::Redis(redis) => Box::pin(redis.spend(spend)).await,
         };
         self.count(result, started)
     }

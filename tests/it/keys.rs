@@ -19,6 +19,18 @@ async fn fetching(options: &str) -> (World, Site) {
     (world, keys)
 }
 
+#[tokio::test]
+async fn a_key_that_cannot_be_used_is_skipped_logged_and_counted() {
+    let (stage, keys) = (Stage::new().await, Site::start().await);
+    keys.answer(200, json!({"keys": [{"kty": "oct"}, stage.issuer.jwks()["keys"][0]]}));
+    let world = stage.spawn(&trusting(&format!("jwks_url: '{}'", keys.url())), &[]).await;
+    assert_eq!(world.process.as_ref().unwrap().logged("skipped keys", 1).await[0]["count"], 1);
+    assert_eq!(
+        (outcome(&world, &world.issuer).await.as_str(), world.metric("vpgate_jwks_skipped_keys").await),
+        ("200", 1.0)
+    );
+}
+
 async fn outcome(world: &World, issuer: &TestIssuer) -> String {
     world.get_with("/", &world.present_by(issuer).await.sign().unwrap()).await.outcome()
 }
