@@ -60,7 +60,7 @@ def test_a_wire_is_signed_in_the_wallet_and_received_once(visitor, shop):
     enter(page, shop, "An adult")
     page.get_by_label("Amount").fill("125.50")
     press(page, "Send")
-    shows(page, "Who are you today?")
+    shows(page, "Sign this as…")
     assert json.loads(page.locator("pre").inner_text()) == wire
     press(page, "An adult")
     headers = received(page, "Your wire was received")

@@ -3,6 +3,7 @@
 import http.client
 import http.server
 import os
+import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -81,5 +82,11 @@ def test_cargo_install_from_a_git_url_gives_a_working_demo(stage):
     """A debug build beside the tests' own, to keep it short. It installs the last commit."""
     environment = {**os.environ, "CARGO_TARGET_DIR": str(Path(VPGATE).parents[1])}
     install = ("cargo", "install", "--locked", "--debug", "--git", ROOT.as_uri(), "--root", stage.folder / "cargo")
-    run(*install, cwd=stage.folder, env=environment)
+    # Cargo builds over the binary that the other tests run, and then moves it away.
+    kept = shutil.copy2(VPGATE, stage.folder / "kept")
+    try:
+        run(*install, cwd=stage.folder, env=environment)
+    finally:
+        Path(VPGATE).unlink(missing_ok=True)
+        shutil.move(kept, VPGATE)
     assert "nonce_replayed" in run(stage.folder / "cargo/bin/vpgate", "demo", "--exit", cwd=stage.folder)
