@@ -185,6 +185,7 @@ def test_a_form_works_without_javascript(stage, browser, visitor):
     page = visitor(browser.new_context(java_script_enabled=False))
     bank = Bank(stage, StandardWallet(stage), response_mode="direct_post")
     bank.submit(page)
+    press(page, "Open the wallet on this device")
     sign(page)
     shows(page, "Signed")
     assert bank.posts == []
