@@ -36,7 +36,7 @@ fn is_public(ip: IpAddr) -> bool {
     match ip {
         IpAddr::V4(ip) => !matches!(
             ip.octets(),
-            [0 | 10 | 127 | 224.., ..]
+            [0 | 10 | 127 | 224..=255, ..]
                 | [100, 64..=127, ..]
                 | [169, 254, ..]
                 | [172, 16..=31, ..]
@@ -50,7 +50,7 @@ fn is_public(ip: IpAddr) -> bool {
         IpAddr::V6(ip) => match (ip.segments(), ip.octets()) {
             // NAT64, by which an IPv6-only network reaches IPv4.
             ([0x64, 0xff9b, 0, 0, 0, 0, ..], [.., a, b, c, d]) => is_public(Ipv4Addr::new(a, b, c, d).into()),
-            ([0x2001, ..0x200 | 0xdb8, ..] | [0x2002, ..] | [0x3fff, ..0x1000, ..], _) => false,
+            ([0x2001, 0..0x200 | 0xdb8, ..] | [0x2002, ..] | [0x3fff, 0..0x1000, ..], _) => false,
             ([first, ..], _) => (0x2000..0x4000).contains(&first),
         },
     }
