@@ -235,4 +235,11 @@ mod tests {
         let jwk = json!({"kty": "OKP", "crv": "Ed25519", "x": "11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo"});
         assert_eq!(Jwk::parse(&jwk).unwrap().key.thumbprint(), "kPrK_qmxVWaYVA9wwBF6Iuo3vVzz7TxHCTwXBygrS4k");
     }
+
+    #[test]
+    fn a_signing_key_may_list_its_operations_in_any_usual_way() {
+        for operations in [json!([]), json!(["verify"]), json!(["sign"])] {
+            assert!(jwk_with("key_ops", operations.clone()).is_ok(), "{operations}");
+        }
+    }
 }

@@ -104,7 +104,9 @@ mod tests {
         for host in ["shop.example", "SHOP.example.", "shop.example:8080", "shop.example.:"] {
             assert_eq!(normalise_host(host).as_deref(), Some("shop.example"));
         }
-        assert_eq!(normalise_host("[0::1]:80").as_deref(), Some("[::1]"));
+        for host in ["[0::1]:80", "[::1]"] {
+            assert_eq!(normalise_host(host).as_deref(), Some("[::1]"));
+        }
         for host in ["", "shop.example..", "a b", "a:80:80", "a:x", "a,b", "sh%6fp", "u@shop", "[::1", "a/b"] {
             assert_eq!(normalise_host(host), None, "{host}");
         }

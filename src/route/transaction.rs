@@ -219,6 +219,7 @@ mod tests {
             );
         }
         assert_eq!(payload(false, r#"{"a": [1.0], "csrf": "x"}"#, "").unwrap(), r#"{"a":[1.0]}"#);
+        assert_eq!(payload(false, &format!("a={}", "m".repeat(2992)), "").unwrap().len(), 3000);
     }
 
     #[test]
@@ -236,6 +237,9 @@ mod tests {
             ("to.account=1&amount=1&currency=EUR", BodyError::Unsigned("currency".into())),
             (r#"{"to": {"account": "1", "bank": "2"}, "amount": 1}"#, BodyError::Unsigned("to".into())),
             (&format!("to.account=1&amount=1&memo={}", "m".repeat(3000)), BodyError::TooLong),
+            // In a header, each of these bytes takes three.
+            (&format!("to.account=1&amount=1&memo={}", "%25".repeat(1000)), BodyError::TooLong),
+            (&format!("to.account=1&amount=1&memo={}", "é".repeat(500)), BodyError::TooLong),
         ] {
             assert_eq!(payload(true, body, ""), Err(error), "{body}");
         }

@@ -132,3 +132,17 @@ fn try_keys<'a>(
     }
     Err(error)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_set_that_is_of_no_use_says_why() {
+        let fault = |text: &str| KeySet::parse_usable(text).err().unwrap().0;
+        let padded = |length: usize| format!(r#"{{"keys": []}}{}"#, " ".repeat(length - 12));
+        assert_eq!(fault(&padded(1 << 20)), "has no keys");
+        assert_eq!(fault(&padded((1 << 20) + 1)), "is over the limit of 1 MiB");
+        assert!(fault(r#"{"keys": [{"kty": "oct"}]}"#).starts_with("has no usable key: keys[0] "));
+    }
+}

@@ -93,4 +93,9 @@ mod tests {
             assert_eq!(preset.issuer("proof").x509.unwrap().subject.to_string(), "O=Proof.com, CN=Proof.com");
         }
     }
+
+    #[test]
+    fn keys_are_fetched_from_where_proof_publishes_them() {
+        assert_eq!(Preset::PROOF.jwks_url(), "https://api.proof.com/openid-connect/jwks");
+    }
 }

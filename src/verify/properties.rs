@@ -36,7 +36,10 @@ fn verifier() -> Verifier {
 }
 
 fn verdict(verifier: &Verifier, published: &TestIssuer, token: &str, now: u64) -> Result<Vec<Object>, Refusal> {
-    let keys = KeySet::parse(published.jwks().to_string().as_bytes()).unwrap();
+    // With no `kid` to tell the two keys apart, only a signature's check can.
+    let mut keys = published.jwks();
+    keys["keys"][0]["kid"].take();
+    let keys = KeySet::parse(keys.to_string().as_bytes()).unwrap();
     verifier.remote_keys().next().unwrap().1.assume(keys, Time::from_secs(now));
     let credentials = verifier.verify(token, "aud", "nonce", UNIX_EPOCH + Duration::from_secs(now))?;
     Ok(credentials.into_iter().map(|credential| credential.claims).collect())
@@ -50,6 +53,13 @@ fn draft(issuer: &TestIssuer, shape: Shape, claims: Value) -> Draft {
         .claims(claims)
         .draft()
         .unwrap()
+}
+
+#[test]
+fn a_known_signature_counts_only_for_the_key_that_made_it() {
+    let (verifier, token) = (verifier(), draft(&ISSUERS[0], Shape::Page, json!({})).sign().unwrap());
+    assert!(verdict(&verifier, &ISSUERS[0], &token, NOW).is_ok());
+    assert_eq!(verdict(&verifier, &ISSUERS[1], &token, NOW).unwrap_err().code(), Code::KeyUnknown);
 }
 
 fn members(values: impl Strategy<Value = Value>) -> impl Strategy<Value = Value> {

@@ -204,6 +204,7 @@ fn the_key_binding_jwt_is_checked() {
             ("iat", json!(u64::MAX), "presentation_from_future"),
             ("nbf", json!(NOW + 61), "presentation_from_future"),
             ("exp", json!(NOW - 60), "presentation_expired: the key-binding JWT has expired"),
+            ("exp", json!(NOW - 59), "ok"),
         ],
     );
 }
@@ -362,6 +363,11 @@ fn a_chain_must_have_signed_and_may_stand_in_for_iss_except_at_proof() {
     assert_eq!(chained(|case| case.draft.payload["iss"] = Value::Null), "ok");
     let untrusted = "issuer_untrusted: the credential's issuer is not trusted here";
     assert_eq!(chained(|case| (case.draft.payload["iss"], case.issuer.x509) = (Value::Null, None)), untrusted);
+    let with_neither = verdict(|case| {
+        case.require_chain();
+        case.draft.payload["iss"] = Value::Null;
+    });
+    assert_eq!(with_neither, untrusted);
     assert_eq!(
         chained(|case| (case.draft.payload["iss"], case.issuer.preset) = (Value::Null, Some(Preset::PROOF))),
         untrusted
@@ -400,4 +406,36 @@ fn one_bad_presentation_refuses_the_whole_token() {
     assert_eq!(with_second("nonce", "aud"), "ok");
     assert!(with_second("other", "aud").starts_with("nonce_invalid"));
     assert!(with_second("nonce", "other").starts_with("audience_mismatch"));
+}
+
+#[test]
+fn the_operator_is_told_what_was_expected_and_what_came() {
+    let told = |change: fn(&mut Case)| {
+        let mut case = Case::new();
+        case.keys(json!([key(Algorithm::Es256).public().to_jwk(), case.test.jwks()["keys"][0]]));
+        change(&mut case);
+        let kid = case.test.jwks()["keys"][0]["kid"].as_str().unwrap().to_owned();
+        let verdict = Verifier::new([case.issuer]).verify(&case.draft.sign().unwrap(), "aud", "nonce", now());
+        let mismatch = verdict.unwrap_err().mismatch().unwrap().clone();
+        format!("{} / {}", mismatch.expected, mismatch.received).replace(&kid, "KID")
+    };
+    assert_eq!(told(|case| case.draft.header["kid"] = "other".into()), r#"a kid of [KID] / "other""#);
+    assert_eq!(told(|case| case.draft.header["typ"] = "JWT".into()), r#"dc+sd-jwt, vc+sd-jwt / "JWT""#);
+    assert_eq!(told(|case| case.draft.key_binding_header["typ"] = Value::Null), "kb+jwt / nothing");
+    assert_eq!(
+        told(|case| case.draft.payload["_sd_alg"] = "md5".into()),
+        r#"sha-256, sha-384, sha-512, sha3-256 / "md5""#
+    );
+    assert_eq!(
+        told(|case| case.draft.payload["exp"] = (NOW - 60).into()),
+        "exp after 2027-01-15T08:00:00Z (1800000000) / 2027-01-15T07:59:00Z (1799999940)"
+    );
+    assert_eq!(
+        told(|case| case.draft.payload["nbf"] = (NOW + 120).into()),
+        "iat and nbf by 2027-01-15T08:00:00Z (1800000000) / 2027-01-15T08:02:00Z (1800000120)"
+    );
+    assert_eq!(
+        told(|case| case.draft.key_binding["iat"] = (NOW - 360).into()),
+        "iat from 2027-01-15T07:55:00Z (1799999700) on / 2027-01-15T07:54:00Z (1799999640)"
+    );
 }

@@ -84,6 +84,10 @@ async fn a_token_in_a_header_or_the_query_is_taken_and_removed() {
     assert_eq!(world.send("GET /", &[("Authorization", &ours), basic], b"").await.outcome(), "200");
     assert_eq!(world.app.last().header("authorization"), Some(basic.1));
 
+    let alike = ("Authorization", "VPN c2FtcGxl");
+    assert_eq!(world.send("GET /", &[("vp-token", &world.token().await), alike], b"").await.outcome(), "200");
+    assert_eq!(world.app.last().header("authorization"), Some(alike.1));
+
     for (query, kept) in [("a=%7e+b&vp%5Ftoken=@&&c", "/p?a=%7e+b&&c"), ("vp_token=@", "/p")] {
         let token = world.token().await.replace('~', "%7E");
         assert_eq!(world.get(&format!("/p?{}", query.replace('@', &token))).await.outcome(), "200");
@@ -205,4 +209,15 @@ async fn clock_leeway_sets_how_far_ahead_a_wallet_may_be() {
         let token = world.present().await.at(world.clock.now() + std::time::Duration::from_secs(ahead)).sign().unwrap();
         assert_eq!(world.get_with("/", &token).await.outcome(), outcome);
     }
+}
+
+#[tokio::test]
+async fn spent_nonces_are_counted_until_they_run_out() {
+    let world = World::start("").await;
+    for _ in 0..2 {
+        assert_eq!(world.get_with("/", &world.token().await).await.outcome(), "200");
+    }
+    assert_eq!(world.metric("vpgate_store_records").await, 2.0);
+    world.clock.advance(700);
+    assert_eq!(world.metric("vpgate_store_records").await, 0.0);
 }

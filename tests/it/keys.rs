@@ -108,6 +108,14 @@ async fn unknown_keys_cannot_flood_a_failing_issuer() {
 }
 
 #[tokio::test]
+async fn a_bad_signature_by_a_known_key_fetches_nothing() {
+    let (world, keys) = fetching("").await;
+    let forged = world.present().await.fault(Code::SignatureInvalid).sign().unwrap();
+    assert_eq!(world.get_with("/", &forged).await.outcome(), "401 signature_invalid");
+    assert_eq!(keys.seen().len(), 1);
+}
+
+#[tokio::test]
 async fn known_keys_are_served_while_a_fetch_hangs() {
     let (world, keys) = fetching("").await;
     keys.handle(|_| None);

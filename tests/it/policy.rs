@@ -87,7 +87,9 @@ async fn several_credentials_each_answer_their_own_query_and_are_never_merged() 
         - {{id: card, format: dc+sd-jwt, meta: {{vct_values: [card]}}}}
     headers:
       Name: {{claim: given_name, credential: pid}}
-      Card-Name: {{claim: given_name, credential: card}}",
+      Card-Name: {{claim: given_name, credential: card}}
+    allow_if: claims.pid.given_name == 'Sample' && claims.card.given_name == 'Other' && issuer.card == 'other'
+session: {{}}",
         TestIssuer::VCT
     );
     let (world, other) = two_issuers(&routes).await;
@@ -110,6 +112,13 @@ async fn several_credentials_each_answer_their_own_query_and_are_never_merged() 
         (seen.header("name"), seen.header("card-name"), seen.starting("x-vp-")),
         (Some("Sample"), Some("Other"), vec![])
     );
+
+    let nonce = world.nonce().await;
+    let both = json!({"pid": [world.issuer.present(&nonce, CLIENT_ID).sign().unwrap()], "card": [card(&nonce)]});
+    let session = crate::sessions::trade(&world, "/", &both.to_string()).await;
+    assert_eq!(crate::sessions::outcome(&world, "/", &session).await, "200");
+    let seen = world.app.last();
+    assert_eq!((seen.header("name"), seen.header("card-name")), (Some("Sample"), Some("Other")));
 }
 
 #[tokio::test]
@@ -139,5 +148,14 @@ async fn allow_if_sees_the_forwarded_claims_in_one_spelling_and_applies_to_sessi
             .await;
     for (path, outcome) in [("/Open", "200"), ("/closed", "403 policy_denied"), ("/%43losed;x", "403 policy_denied")] {
         assert_eq!(crate::sessions::outcome(&world, path, &session).await, outcome);
+    }
+}
+
+#[tokio::test]
+async fn allow_if_sees_no_protocol_claim_and_a_folder_keeps_its_slash() {
+    let condition = "claims.given_name == 'Sample' && !has(claims.cnf) && request.path in ['/', '/folder/']";
+    let world = World::start(&format!("routes: [{{allow_if: \"{condition}\"}}]")).await;
+    for (path, outcome) in [("/", "200"), ("/folder/", "200"), ("/folder", "403 policy_denied")] {
+        assert_eq!(world.get_with(path, &world.token().await).await.outcome(), outcome, "{path}");
     }
 }

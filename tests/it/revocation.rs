@@ -196,9 +196,11 @@ async fn crls_from_files_and_distribution_points_refuse_a_revoked_signer_and_its
             stage = world.stage;
         }
     }
-    let world = stage.start(&trusting("x509: {roots_file: roots.pem, any_leaf: true, crl_files: [root.crl]}")).await;
+    let only_root = trusting("x509: {roots_file: roots.pem, any_leaf: true, crl_files: [root.crl]}");
+    let world = stage.start(&format!("{only_root}secret_file: secret\nsession: {{}}")).await;
     let uncovered = world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap();
     assert_eq!(world.get_with("/", &uncovered).await.outcome(), "503 status_unavailable");
+    assert_eq!(outcome(&world, "/", &session.unwrap()).await, "503 status_unavailable");
 }
 
 #[tokio::test]
@@ -244,4 +246,18 @@ async fn an_older_crl_does_not_undo_a_revocation() {
         })
         .await;
     }
+}
+
+#[tokio::test]
+async fn an_older_list_does_not_undo_a_revocation() {
+    let (world, lists) = start(Stage::new().await, "refresh: 200ms").await;
+    let older = world.issuer.status_list(&lists.url(), false, Duration::from_secs(600)).unwrap();
+    // A list is dated in whole seconds.
+    tokio::time::sleep(Duration::from_millis(1100)).await;
+    publish(&lists, &world.issuer, true, 600);
+    assert_eq!(verdict(&world, &lists).await, "401 credential_revoked");
+    lists.handle(move |_| respond(200, &[("content-type", MEDIA_TYPE)], &older));
+    let before = lists.seen().len();
+    eventually("two refreshes", async || lists.seen().len() > before + 1).await;
+    assert_eq!(verdict(&world, &lists).await, "401 credential_revoked");
 }

@@ -240,8 +240,18 @@ async fn scripts_get_json_and_only_listed_origins_get_their_preflights_answered(
             (reply.outcome().as_str(), reply.header("access-control-allow-methods")),
             (preflight, readable.then_some("PUT"))
         );
+        assert_eq!(world.send("PUT /", &asking, b"").await.outcome(), "401 token_missing");
     }
     assert_eq!(world.app.connections(), 0);
+}
+
+#[tokio::test]
+async fn an_apps_web_view_gets_a_page_and_an_old_script_gets_json() {
+    let world = World::start(&login("")).await;
+    for (with, media_type) in [("example.sample.app", "text/html"), ("XMLHttpRequest", "json")] {
+        let reply = world.send("GET /", &[("Accept", "text/html"), ("X-Requested-With", with)], b"").await;
+        assert!(reply.header("content-type").unwrap().contains(media_type), "{with}");
+    }
 }
 
 #[tokio::test]

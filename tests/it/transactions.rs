@@ -1,5 +1,7 @@
 //! A signed transaction admits its own request, and no other.
 
+use std::net::SocketAddr;
+
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use proptest::prelude::*;
@@ -14,7 +16,7 @@ use vpgate::wallet::Shape;
 
 use crate::sign_in::{login, post, present, text};
 use crate::support::browser::{Browser, FORM, parameters};
-use crate::support::{CLIENT_ID, Redis, Reply, Site, Stage, World, trusting, vpgate};
+use crate::support::{CLIENT_ID, Redis, Reply, Site, Stage, World, free_port, raw, request, trusting, vpgate};
 
 const JSON: (&str, &str) = ("Content-Type", "application/json");
 const WIRE: &str = r#"{ "to_account": "007", "amount": 40.10, "csrf": "c" }"#;
@@ -308,4 +310,23 @@ async fn a_form_is_parked_signed_and_sent_once_in_place_of_its_handle() {
         [redis.cli("GET vpgate:1:{0}:form:total"), redis.cli("GET vpgate:1:{0}:session:total")],
         [left_behind.to_string(), "0".into()]
     );
+}
+
+#[tokio::test]
+async fn a_body_past_the_limit_is_refused_before_it_is_read() {
+    let world = World::start(ROUTES).await;
+    let head = "POST /wires HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 1048577\r\n\r\n";
+    let reply = raw(world.address, head.as_bytes()).await;
+    assert_eq!(reply.outcome(), "413 too_large");
+    assert!(reply.text().contains("the limit is 1 MiB"), "{}", reply.text());
+}
+
+#[tokio::test]
+async fn a_forward_auth_check_never_admits_a_transaction_whose_body_it_cannot_see() {
+    let checks: SocketAddr = ([127, 0, 0, 1], free_port()).into();
+    let routes = "routes: [{methods: [POST], transaction: {type: sample}}]";
+    let _world = World::start(&format!("forward_auth: {{listen: '{checks}', dialect: envoy}}\n{routes}")).await;
+    let reply = request(checks, "POST /check/", &[FORM], b"").await;
+    assert_eq!(reply.outcome(), "400 request_malformed");
+    assert!(reply.text().contains("cannot be checked by forward auth"), "{}", reply.text());
 }

@@ -45,6 +45,9 @@ fn each_shortfall_is_named() {
     ] {
         assert_eq!(check(query(), &[("pid", json!({"vct": "pid", "adult": wrong}))]), Err(unmet));
     }
+    let mut reordered = query();
+    reordered["credentials"][0]["claim_sets"] = json!([["b"], ["a"]]);
+    assert!(matches!(check(reordered, &[("pid", json!({"vct": "pid", "adult": false}))]), Err(Unmet::Value { .. })));
     let mut all = query();
     all["credential_sets"] = Value::Null;
     assert_eq!(check(all, &[pid()]), Err(Unmet::Credential("card".into())));
@@ -70,6 +73,7 @@ fn each_fault_of_a_query_is_named() {
         ("/credentials/0/claim_sets", json!([["c"]]), "`claim_sets` must be"),
         ("/credential_sets/0/options", json!([[]]), "`options` must be"),
         ("/credential_sets", json!([]), "one required set"),
+        ("/credential_sets", json!([{"options": [["pid"]], "required": false}]), "one required set"),
     ] {
         let mut query = query();
         *query.pointer_mut(pointer).unwrap() = value;

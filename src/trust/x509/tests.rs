@@ -5,6 +5,7 @@ use rcgen::{
 use serde_json::json;
 
 use super::*;
+use crate::jose::Algorithm;
 use crate::wallet::pki::{ca, leaf};
 
 const NOW: Time = Time::from_secs(1_800_000_000);
@@ -15,9 +16,13 @@ fn good() -> Vec<CertificateParams> {
 }
 
 fn build(params: Vec<CertificateParams>) -> (X509Trust, Value) {
+    build_with(params, &rcgen::PKCS_ECDSA_P256_SHA256)
+}
+
+fn build_with(params: Vec<CertificateParams>, keys: &'static rcgen::SignatureAlgorithm) -> (X509Trust, Value) {
     let mut chain: Vec<CertifiedIssuer<'_, KeyPair>> = Vec::new();
     for params in params {
-        let key = KeyPair::generate().unwrap();
+        let key = KeyPair::generate_for(keys).unwrap();
         chain.push(match chain.last() {
             None => CertifiedIssuer::self_signed(params, key).unwrap(),
             Some(parent) => CertifiedIssuer::signed_by(params, key, parent).unwrap(),
@@ -103,6 +108,8 @@ fn roles_and_key_usages_are_enforced() {
 #[test]
 fn depth_is_held_to_the_roots_limit_and_the_presets() {
     assert_eq!(verdict(|chain| chain[0].is_ca = IsCa::Ca(BasicConstraints::Constrained(0))), Err(ChainError::TooDeep));
+    assert_eq!(verdict(|chain| chain[0].is_ca = IsCa::Ca(BasicConstraints::Constrained(1))), Ok(()));
+    assert_eq!(verdict(|chain| _ = chain.splice(1..1, [ca("Second"), ca("Third")])), Ok(()));
     let (mut trust, x5c) = build(vec![ca("Root"), ca("Documents"), ca("Issuing"), leaf(["State", "Signer"])]);
     assert!(trust.validate(&x5c, NOW).is_ok());
     trust = X509Trust { directly_under_root: true, known: KnownChains::default(), ..trust };
@@ -131,4 +138,39 @@ fn a_known_chain_passes_in_just_the_seconds_that_a_new_one_does() {
             assert_eq!(then.ok().map(|then| std::sync::Arc::ptr_eq(&then, &known)), passes.then_some(true));
         }
     }
+}
+
+#[test]
+fn a_chain_may_certify_any_kind_of_key() {
+    for (keys, algorithm) in
+        [(&rcgen::PKCS_ECDSA_P384_SHA384, "ES384"), (&rcgen::PKCS_ED25519, "EdDSA"), (&rcgen::PKCS_RSA_SHA256, "PS256")]
+    {
+        let (trust, x5c) = build_with(good(), keys);
+        let certified = trust.validate(&x5c, NOW).unwrap();
+        assert!(certified.key.for_algorithm(Algorithm::from_name(algorithm).unwrap()).is_some(), "{algorithm}");
+    }
+}
+
+#[test]
+fn a_subject_that_may_be_a_persons_is_marked_for_no_log() {
+    let verdict = verdict(|chain| chain[2] = leaf(["State", "A User"]));
+    assert!(matches!(verdict, Err(ChainError::Pin { may_be_a_person: true, .. })), "{verdict:?}");
+}
+
+#[test]
+fn a_crl_is_fetched_from_the_first_point_that_is_on_the_web() {
+    let mut params = good();
+    let uris = ["ldap://127.0.0.1:1/ca", "http://127.0.0.1:1/ca.crl"].map(String::from).to_vec();
+    params[2].crl_distribution_points = vec![rcgen::CrlDistributionPoint { uris: uris.clone() }];
+    let (trust, x5c) = build(params);
+    let certified = X509Trust { fetch_crls: true, ..trust }.validate(&x5c, NOW).unwrap();
+    assert_eq!(certified.chain.certificates[0].crl.as_ref(), uris.last());
+}
+
+#[test]
+fn a_pem_block_must_hold_a_certificate_and_only_a_root_is_self_issued() {
+    let rubbish = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
+    assert_eq!(certificates_from_pem(rubbish), Err(UNREADABLE.to_owned()));
+    let chain = decode(&build(good()).1).unwrap();
+    assert_eq!(chain.iter().map(|der| is_self_issued(der)).collect::<Vec<_>>(), [false, false, true]);
 }
