@@ -44,7 +44,8 @@ pub(super) async fn read(session: &mut Session, lease: &mut Lease, search: Optio
             if body.len().saturating_add(chunk.len()) > limit {
                 return Err(too_large());
             }
-            lease.grow(chunk.len())?;
+            // At once, or all the bodies that grow while this one is being refused would be refused too.
+            lease.grow(chunk.len()).inspect_err(|_| lease.shrink(body.len().saturating_add(chunk.len())))?;
             body.extend_from_slice(&chunk);
         }
         // Without a tail in the buffer, the forwarded request would hang.

@@ -81,6 +81,15 @@ impl Lease {
         Ok(self.bytes)
     }
 
+    /// For what has been thrown away.
+    pub(super) fn shrink(&mut self, less: usize) {
+        let before = self.shared();
+        self.bytes = self.bytes.saturating_sub(less);
+        if before > 0 {
+            self.capacity.bytes.fetch_sub(before.saturating_sub(self.shared()), Relaxed);
+        }
+    }
+
     fn shared(&self) -> usize {
         self.bytes.saturating_sub(FREE_BYTES)
     }
@@ -88,9 +97,7 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        if self.shared() > 0 {
-            self.capacity.bytes.fetch_sub(self.shared(), Relaxed);
-        }
+        self.shrink(self.bytes);
     }
 }
 
@@ -105,6 +112,8 @@ mod tests {
         assert!(large.grow(SHARED_BYTES).is_ok() && large.grow(FREE_BYTES).is_ok());
         assert_eq!(capacity.lease().grow(FREE_BYTES), Ok(FREE_BYTES));
         assert_eq!(capacity.lease().grow(FREE_BYTES + 1).unwrap_err().code(), Code::Overloaded);
+        large.shrink(1);
+        assert!(capacity.lease().grow(FREE_BYTES + 1).is_ok() && capacity.lease().grow(FREE_BYTES + 2).is_err());
         drop(large);
         assert!(capacity.lease().grow(SHARED_BYTES + FREE_BYTES).is_ok());
     }

@@ -44,6 +44,13 @@ async fn a_searched_body_arrives_whole_on_both_sides_of_each_limit() {
 }
 
 #[tokio::test]
+async fn an_encoded_body_is_not_searched() {
+    let world = World::start("").await;
+    let reply = world.send("POST /", &[FORM, ("Content-Encoding", "gzip")], &form(&world, 3000).await).await;
+    assert_eq!(reply.outcome(), "401 token_missing");
+}
+
+#[tokio::test]
 async fn a_json_body_may_hold_the_token_in_any_shape() {
     let world = World::start("").await;
     for shape in [r#""@""#, r#"{"pid": ["@"]}"#, r#""{\"pid\":[\"@\"]}""#] {
