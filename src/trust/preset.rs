@@ -90,7 +90,11 @@ mod tests {
         ] {
             let [root] = &certificates_from_pem(preset.root).unwrap()[..] else { panic!("not one root") };
             assert_eq!(Sha256::digest(root).iter().map(|byte| format!("{byte:02x}")).collect::<String>(), fingerprint);
-            assert_eq!(preset.issuer("proof").x509.unwrap().subject.to_string(), "O=Proof.com, CN=Proof.com");
+            let issuer = preset.issuer("proof");
+            assert_eq!((&issuer.types[..], &issuer.algorithms[..]), (&["dc+sd-jwt"][..], &[Algorithm::Es256][..]));
+            let x509 = issuer.x509.unwrap();
+            assert_eq!((x509.subject.to_string().as_str(), x509.roots.len()), ("O=Proof.com, CN=Proof.com", 1));
+            assert!(x509.directly_under_root);
         }
     }
 

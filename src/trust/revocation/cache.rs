@@ -121,7 +121,14 @@ impl<T> List<T> {
             // Those who asked during the fetch have their answer.
             let _ = futures_util::FutureExt::now_or_never(self.wanted.notified());
             lists.upgrade().into_iter().for_each(|lists| trim(&lists, clock.now()));
-            let _ = timeout(pause, self.wanted.notified()).await;
+            let needed = async {
+                self.wanted.notified().await;
+                // One who looked just before the fetch ended may ask just after.
+                while self.state.borrow().held.as_ref().is_some_and(|held| clock.now() < held.good_until) {
+                    self.wanted.notified().await;
+                }
+            };
+            let _ = timeout(pause, needed).await;
         }
     }
 
