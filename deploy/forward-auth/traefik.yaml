@@ -9,7 +9,11 @@ http:
       service: vpgate
     application:
       rule: PathPrefix(`/`)
-      middlewares: [vpgate-before, vpgate-check, vpgate-after]
+      middlewares: [vpgate-before, vpgate-check, vpgate-after, no-upgrade]
+      service: application
+    websockets:
+      rule: PathPrefix(`/`) && HeaderRegexp(`Upgrade`, `(?i)^websocket$`)
+      middlewares: [vpgate-before, vpgate-check, vpgate-after, websocket-only]
       service: application
 
   middlewares:
@@ -48,6 +52,16 @@ http:
           Cache-Control: private, no-store
           CDN-Cache-Control: ""
           Surrogate-Control: ""
+
+    # Traefik hides Upgrade from the check, and a tunnel for h2c would carry requests that nobody has checked.
+    no-upgrade:
+      headers:
+        customRequestHeaders:
+          Upgrade: ""
+    websocket-only:
+      headers:
+        customRequestHeaders:
+          Upgrade: websocket
 
   services:
     vpgate:

@@ -182,6 +182,18 @@ def test_the_connection_header_cannot_remove_an_identity_header(site):
     assert got["x-vp-claim-given-name"] == "Ada"
 
 
+def test_no_upgrade_but_websocket_reaches_the_application(site):
+    if site.name == "nginx_fastcgi":
+        pytest.skip("FastCGI has no tunnels")
+    for offers in (["h2c"], ["websocket, h2c"], ["h2c", "websocket"], ["websocket"]):
+        # Names that differ in case, so that each is a header of its own.
+        headers = dict(zip(("Upgrade", "upgrade"), offers, strict=False))
+        _, arrived = site.send("/static/app.css", {"Connection": "Upgrade", **headers})
+        passed = [value for seen in arrived for name, value in seen["headers"] if name == "upgrade"]
+        assert set(passed) <= {"websocket"}, offers
+    assert passed == (["websocket"] if site.name in ("traefik", "caddy") else [])
+
+
 def test_a_client_cannot_describe_its_own_request(site):
     lies = {
         "X-Original-URI": "/static/forged",
@@ -341,3 +353,10 @@ def test_basic_authorization_does_not_name_the_user_to_php(stage):
     assert site.seen()[-1]["remote_user"] == ""
     got = site.admitted("/account", {"VP-Token": site.token(), **basic})
     assert site.seen()[-1]["remote_user"] == got["remote-user"]
+
+
+def test_a_path_after_the_front_controller_is_no_way_into_a_php_site(stage):
+    site = Site(stage, "nginx_fastcgi")
+    for path in ("/index.php/account", "/index%2Ephp/account/", "/index.phpaccount"):
+        reply, arrived = site.send(path, {"VP-Token": site.token()})
+        assert (reply.status, arrived) == (404, []), path
