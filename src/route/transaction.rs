@@ -71,10 +71,14 @@ impl TransactionRule {
             FieldSource::Constant(_) => None,
         });
         let taken: HashSet<String> =
-            names.chain(mapped).chain(self.fields.iter().map(|field| field.name.as_str())).map(stem).collect();
-        if has_twins(&rest) || path::parameter_names(query).any(|name| taken.contains(&stem(&name))) {
+            names.chain(mapped).chain(self.fields.iter().map(|field| field.name.as_str())).flat_map(readings).collect();
+        let mut in_query = path::parameter_names(query).flat_map(|name| readings(&name));
+        if has_twins(&rest) || in_query.any(|name| taken.contains(&name)) {
             return Err(BodyError::Twins);
         }
+        // In JSON a dot only nests: were `"to.account"` taken too, the application might read `to` beside it.
+        let remove =
+            |body: &mut Exact, name: &str| if is_json { remove(body, name) } else { body.members()?.remove(name) };
 
         let mut payload = Exact::Object(BTreeMap::new());
         for Field { name, source } in &self.fields {
@@ -120,14 +124,19 @@ fn form(body: &[u8]) -> Result<Exact, BodyError> {
     Ok(Exact::Object(fields))
 }
 
-/// Go reads names in any case, and PHP reads `.` and a space as `_`.
+/// Go reads names in any case, and PHP reads `.`, a space and an unmatched `[` as `_`.
 fn fold(name: &str) -> String {
-    name.trim_start().to_uppercase().to_lowercase().replace(['.', ' '], "_")
+    name.trim_start().to_uppercase().to_lowercase().replace(['.', ' ', '['], "_")
 }
 
 /// The field that a name such as `amount[]` or, in Rack, `[amount]` writes to.
 fn stem(name: &str) -> String {
     fold(name.trim_start_matches(['[', ']']).split(['[', ']', '\0']).next().unwrap_or_default())
+}
+
+/// The top-level fields that some server or other writes to for this name. Spring and ASP.NET nest at a dot.
+fn readings(name: &str) -> [String; 3] {
+    [fold(name), stem(name), stem(name.split_once('.').map_or(name, |(first, _)| first))]
 }
 
 fn has_twins(value: &Exact) -> bool {
@@ -142,17 +151,15 @@ fn has_twins(value: &Exact) -> bool {
     }
 }
 
-/// Takes out the member of this very name, or else the one that its dots lead to.
+/// Takes out the member that the name's dots lead to.
 fn remove(object: &mut Exact, name: &str) -> Option<Exact> {
     let members = object.members()?;
-    members.remove(name).or_else(|| {
-        let (first, rest) = name.split_once('.')?;
-        let removed = remove(members.get_mut(first)?, rest)?;
-        if members.get_mut(first)?.members()?.is_empty() {
-            members.remove(first);
-        }
-        Some(removed)
-    })
+    let Some((first, rest)) = name.split_once('.') else { return members.remove(name) };
+    let removed = remove(members.get_mut(first)?, rest)?;
+    if members.get_mut(first)?.members()?.is_empty() {
+        members.remove(first);
+    }
+    Some(removed)
 }
 
 /// The configuration has no field inside another, so each parent is an object.
@@ -231,6 +238,7 @@ mod tests {
             ("to.account=1&amount=1&csrf=x;amount=2", BodyError::Form),
             ("to.account=%ff&amount=1", BodyError::Form),
             ("amount=1", BodyError::Missing("to.account".into())),
+            (r#"{"to.account": "1", "amount": 1}"#, BodyError::Missing("to.account".into())),
             ("to.account=1&amount=1,000", BodyError::Type("amount".into())),
             ("to.account=1&amount=5e-3", BodyError::Type("amount".into())),
             (r#"{"to": {"account": 1}, "amount": 1}"#, BodyError::Type("to.account".into())),
@@ -250,6 +258,10 @@ mod tests {
             ("amount=1", "Amount[]=2"),
             ("amount=1", "a=1;amount=2"),
             ("amount=1", "[amount]=2"),
+            ("to_name=1&to[name=2", ""),
+            ("to_name=1", "to[name=2"),
+            ("to.account=1", "to[account]=2"),
+            (r#"{"to": {"account": 1}}"#, "to.account=2"),
         ] {
             assert_eq!(payload(false, body, query), Err(BodyError::Twins), "{body}");
         }
