@@ -160,6 +160,7 @@ fn keys(entry: &file::Issuer, issuer: &Issuer, at: &At, reader: &mut Reader<'_>)
 
 /// Each key given replaces the preset's value, and leaves its others in force.
 fn x509_trust(entry: &file::X509, preset: Option<X509Trust>, at: &At, reader: &mut Reader<'_>) -> X509Trust {
+    let presets_root = preset.is_some() && entry.roots_file.is_none();
     let mut trust = preset.unwrap_or_default();
     match entry.roots_file.as_deref() {
         None if trust.roots.is_empty() => {
@@ -174,12 +175,15 @@ fn x509_trust(entry: &file::X509, preset: Option<X509Trust>, at: &At, reader: &m
             reader.check(at, bytes.and_then(|bytes| crls_from_file(&bytes).map_err(|fault| format!("{name} {fault}"))))
         });
     (trust.crls, trust.fetch_crls) = (files.into_iter().flatten().collect(), entry.fetch_crls == Some(true));
-    let pinned = entry.subject.is_some() || entry.issued_by.is_some();
-    if entry.any_leaf == Some(true) {
-        if pinned {
-            reader.report.add_fault(&at.key("any_leaf"), "contradicts the pin; remove one of them");
+    let any_leaf = entry.any_leaf == Some(true);
+    if any_leaf {
+        if entry.subject.is_some() {
+            reader.report.add_fault(&at.key("any_leaf"), "contradicts the `subject` pin; remove one of them");
+        } else if presets_root {
+            let warning = "drops the preset's pins, so any of Proof's users can issue any credential; remove it";
+            reader.report.warn(&at.key("any_leaf"), warning);
         }
-        return X509Trust { subject: Pin::default(), issued_by: Pin::default(), directly_under_root: false, ..trust };
+        (trust.subject, trust.issued_by, trust.directly_under_root) = Default::default();
     }
     for (key, attributes, pin) in
         [("subject", &entry.subject, &mut trust.subject), ("issued_by", &entry.issued_by, &mut trust.issued_by)]
@@ -188,7 +192,13 @@ fn x509_trust(entry: &file::X509, preset: Option<X509Trust>, at: &At, reader: &m
             *pin = read_pin(attributes, &at.key(key), reader).unwrap_or_default();
         }
     }
-    if !pinned && trust.subject.is_empty() && !reader.report.dropped_within(at) {
+    if any_leaf || entry.subject.is_some() || !trust.subject.is_empty() || reader.report.dropped_within(at) {
+        return trust;
+    }
+    if entry.issued_by.is_some() {
+        let warning = "lets everyone whom this CA certifies issue; add `subject`, or `any_leaf: true` if that is meant";
+        reader.report.warn(&at.key("issued_by"), warning);
+    } else {
         let fault =
             "needs a `subject` or `issued_by` pin, or `any_leaf: true` if everyone whom the roots certify may issue";
         reader.report.add_fault(at, fault);

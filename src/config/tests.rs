@@ -117,7 +117,7 @@ fn issuer_faults_are_named() {
             ("x509: {roots_file: roots.pem}", "needs a `subject` or `issued_by` pin"),
             ("x509: {roots_file: roots.pem, subject: {}}", "must name an attribute"),
             ("x509: {roots_file: roots.pem, subject: {cn: x}}", "did you mean `CN`?"),
-            ("x509: {roots_file: roots.pem, subject: {CN: x}, any_leaf: true}", "contradicts the pin"),
+            ("x509: {roots_file: roots.pem, subject: {CN: x}, any_leaf: true}", "contradicts the `subject` pin"),
             (
                 "x509: {roots_file: roots.pem, any_leaf: true, crl_files: [roots.pem]}",
                 "roots.pem is not a version 2 CRL",
@@ -217,6 +217,11 @@ fn what_is_allowed_but_surprising_gets_a_warning() {
         (format!("{PROOF}routes: [{{access: public}}, {{methods: [DELETE]}}]"), "_method"),
         (format!("{PROOF}routes: [{{claims: [a], allow_if: claims.b > 1}}]"), "add `b` to `claims`"),
         ("issuers: {a: {preset: proof}, b: {preset: proof-sandbox}}".to_owned(), "invented identities"),
+        ("issuers: {a: {preset: proof, x509: {any_leaf: true}}}".to_owned(), "any of Proof's users"),
+        (
+            "issuers: {a: {iss: a, vct: [t], x509: {roots_file: roots.pem, issued_by: {CN: CA}}}}".to_owned(),
+            "everyone whom this CA certifies",
+        ),
     ] {
         let (config, report) = read(&format!("{HEAD}{yaml}"));
         assert!(config.is_some() && report.contains("warning") && report.contains(warning), "{report}");

@@ -159,6 +159,10 @@ impl CredentialQuery {
         let ids: Vec<&String> = claims.iter().filter_map(|claim| claim.id.as_ref()).collect();
         let repeats =
             |(index, claim): (usize, &ClaimQuery)| claims.iter().take(index).any(|other| other.path == claim.path);
+        let in_no_set = |claim: &ClaimQuery| {
+            let sets = self.claim_sets.as_ref().zip(claim.id.as_ref());
+            claim.values.is_some() && sets.is_some_and(|(sets, id)| !sets.iter().any(|set| set.contains(id)))
+        };
         let mut faults: Vec<String> = [
             (self.format != FORMAT, "`format` must be dc+sd-jwt"),
             (self.meta.vct_values.is_empty(), "`meta.vct_values` must list at least one type"),
@@ -166,6 +170,10 @@ impl CredentialQuery {
             (self.claims.as_ref().is_some_and(Vec::is_empty), "`claims` must not be empty; leave it out"),
             (claims.iter().enumerate().any(repeats), "`claims` names one claim twice"),
             (self.claim_sets.is_some() && ids.len() != claims.len(), "with `claim_sets`, every claim needs an `id`"),
+            (
+                claims.iter().any(in_no_set),
+                "a claim has `values` and is in no claim set, so they would never be tested",
+            ),
         ]
         .into_iter()
         .filter(|(broken, _)| *broken)

@@ -25,8 +25,11 @@ fn presentations() -> Vec<Value> {
     cases
 }
 
-/// `vpgate verify --json`, with a configuration of only `client_id` and this issuer.
-fn verify(stage: &Stage, client_id: &Value, issuer: Value, now: &Value, token: &str) -> Value {
+/// `vpgate verify --json`, with a configuration of only `client_id` and this issuer. A preset gets no way to Proof.
+fn verify(stage: &Stage, client_id: &Value, mut issuer: Value, now: &Value, token: &str) -> Value {
+    if issuer.get("preset").is_some() {
+        issuer["jwks_url"] = stage.app.url().into();
+    }
     stage.write("c.yaml", &json!({"client_id": client_id, "issuers": {"it": issuer}}).to_string());
     let output = vpgate(stage.dir.path(), &["verify", "-c", "c.yaml", "--json", "--now", &now.to_string()], token);
     let result: Value = serde_json::from_str(&output.stdout).unwrap_or_else(|_| panic!("{}", output.stderr));
@@ -160,7 +163,7 @@ async fn proofs_sandbox_token_signs_its_own_payment_and_no_other() {
     let route = json!({"methods": ["POST"], "transaction": {"type": "urn:proof:params:vc:transaction-data:payment-itemized:v1"}});
     stage.write(
         "c.yaml",
-        &json!({"client_id": "caqnb6rwn", "issuers": {"it": {"preset": "proof-sandbox"}}, "routes": [route]})
+        &json!({"client_id": "caqnb6rwn", "issuers": {"it": {"preset": "proof-sandbox", "jwks_url": stage.app.url()}}, "routes": [route]})
             .to_string(),
     );
     let code = |body: &str| {
@@ -222,6 +225,7 @@ async fn a_token_signed_by_one_of_proofs_users_fails_the_pins() {
         "{result}"
     );
     assert_eq!(with(json!({"any_leaf": true}))["ok"], true, "only the pins refuse it");
+    assert_eq!(with(json!({"any_leaf": true, "issued_by": {"CN": "Other"}}))["code"], "certificate_invalid");
 }
 
 #[tokio::test]

@@ -71,6 +71,7 @@ fn each_fault_of_a_query_is_named() {
         ("/credentials/0/claims/0/values", json!([1.5]), "whole numbers"),
         ("/credentials/0/claim_sets", json!([[]]), "`claim_sets` must be"),
         ("/credentials/0/claim_sets", json!([["c"]]), "`claim_sets` must be"),
+        ("/credentials/0/claim_sets", json!([["b"]]), "is in no claim set"),
         ("/credential_sets/0/options", json!([[]]), "`options` must be"),
         ("/credential_sets", json!([]), "one required set"),
         ("/credential_sets", json!([{"options": [["pid"]], "required": false}]), "one required set"),
