@@ -7,7 +7,6 @@ mod known;
 mod pin;
 
 use std::cell::Cell;
-
 use std::time::Duration;
 
 use base64::Engine;
@@ -151,7 +150,8 @@ impl X509Trust {
             self.subject.to_string(),
             self.issued_by.to_string(),
             self.directly_under_root,
-            self.checks_crls()
+            // A session has its certificates' distribution points only if they were being fetched.
+            if self.fetch_crls { Value::from("fetched") } else { self.checks_crls().into() }
         ]);
         let digest =
             Sha256::new().chain_update(&root.anchor.subject_public_key_info).chain_update(pins.to_string()).finalize();

@@ -18,7 +18,7 @@ use crate::support::{CLIENT_ID, Site, Stage, World, eventually, request, respond
 
 const MEDIA_TYPE: &str = "application/statuslist+jwt";
 
-fn publish(site: &Site, signer: &TestIssuer, revoked: bool, ttl: u64) {
+pub(crate) fn publish(site: &Site, signer: &TestIssuer, revoked: bool, ttl: u64) {
     let token = signer.status_list(&site.url(), revoked, Duration::from_secs(ttl)).unwrap();
     site.handle(move |_| respond(200, &[("content-type", MEDIA_TYPE)], &token));
 }
@@ -169,7 +169,7 @@ async fn crls_from_files_and_distribution_points_refuse_a_revoked_signer_and_its
     ]
     .map(|[_, crl]| crl);
 
-    let mut session = None;
+    let mut sessions = Vec::<String>::new();
     for source in ["crl_files: [root.crl, ca.crl]", "crl_files: [root.crl], fetch_crls: true"] {
         for (crl, expected) in [
             (&clean, "200"),
@@ -188,10 +188,13 @@ async fn crls_from_files_and_distribution_points_refuse_a_revoked_signer_and_its
             let token = async || world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap();
             assert_eq!(world.get_with("/", &token().await).await.outcome(), expected, "{source}");
             if *crl == clean {
-                session = Some(trade(&world, "/", &token().await).await);
-                assert_eq!(outcome(&world, "/", session.as_ref().unwrap()).await, "200");
+                if let Some(from_files) = sessions.first() {
+                    assert_eq!(outcome(&world, "/", from_files).await, "401 session_invalid");
+                }
+                sessions.push(trade(&world, "/", &token().await).await);
+                assert_eq!(outcome(&world, "/", sessions.last().unwrap()).await, "200");
             } else if *crl == listing {
-                assert_eq!(outcome(&world, "/", session.as_ref().unwrap()).await, "401 session_invalid");
+                assert_eq!(outcome(&world, "/", sessions.last().unwrap()).await, "401 session_invalid");
             }
             stage = world.stage;
         }
@@ -200,7 +203,7 @@ async fn crls_from_files_and_distribution_points_refuse_a_revoked_signer_and_its
     let world = stage.start(&format!("{only_root}secret_file: secret\nsession: {{}}")).await;
     let uncovered = world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap();
     assert_eq!(world.get_with("/", &uncovered).await.outcome(), "503 status_unavailable");
-    assert_eq!(outcome(&world, "/", &session.unwrap()).await, "503 status_unavailable");
+    assert_eq!(outcome(&world, "/", &sessions[0]).await, "503 status_unavailable");
 }
 
 #[tokio::test]
@@ -226,25 +229,30 @@ async fn a_credential_that_passed_before_is_refused_once_revoked_or_once_a_reloa
 }
 
 #[tokio::test]
-async fn an_older_crl_does_not_undo_a_revocation() {
+async fn a_fetched_crl_revokes_a_known_chain_and_neither_a_forged_nor_an_older_one_has_the_last_word() {
     let (stage, point) = (Stage::new().await, Site::start().await);
     let authority = Authority::generate("CA").unwrap().with_crl_at(&point.url());
     let issuer = authority.issuer(["O", "CN"], TestIssuer::ISS, TestIssuer::VCT).unwrap();
     let ([root, older], [_, newer]) = (crls(&authority, None, 2099), crls(&authority, Some(&issuer), 2099));
+    let [_, forged_newer] = crls(&Authority::generate("CA").unwrap(), Some(&stage.issuer), 2099);
     stage.write("roots.pem", issuer.root_pem());
     std::fs::write(stage.dir.path().join("root.crl"), root).unwrap();
     let x509 = "x509: {roots_file: roots.pem, any_leaf: true, crl_files: [root.crl], fetch_crls: true}";
     let world = stage.start(&trusting(&format!("refresh: 100ms, allow_origins: ['{}'], {x509}", point.url()))).await;
-    for (crl, fetched) in [(newer, "success"), (older, "failure")] {
+    let verdict = async || {
+        world.get_with("/", &world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap()).await.outcome()
+    };
+    for (crl, expected) in [
+        (forged_newer, "503 status_unavailable"),
+        (older.clone(), "200"),
+        (newer, "401 certificate_invalid"),
+        (older, "401 certificate_invalid"),
+    ] {
         point.handle(move |_| Some(http::Response::new(crl.clone().into())));
-        let series = format!(r#"vpgate_revocation_fetches_total{{issuer="test",outcome="{fetched}"}}"#);
-        eventually(fetched, async || {
-            let (seen, token) =
-                (world.metric(&series).await, world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap());
-            assert_eq!(world.get_with("/", &token).await.outcome(), "401 certificate_invalid");
-            seen > 0.0
-        })
-        .await;
+        let before = point.seen().len();
+        verdict().await;
+        eventually("two fetches", async || point.seen().len() > before + 1).await;
+        assert_eq!(verdict().await, expected);
     }
 }
 
