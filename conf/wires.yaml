@@ -7,6 +7,7 @@ issuers:
   proof: {preset: proof}
 login:
   # Keeps account numbers out of the link to the wallet. Add `client_secret_file`, with your secret from Proof.
+  # Proof then wants the sender's e-mail address, so a form's action is /wires?login_hint=ADDRESS.
   pushed: {}
 routes:
   - path: /

@@ -123,7 +123,8 @@ impl Gate {
             return Err(transaction::unasked());
         }
         trace.check("route's policy", route.demand.check(&mut credentials), |()| String::new())?;
-        if let Some(condition) = &route.allow_if {
+        // A sign-in is not the request that a condition asks about. Each that its session brings will be.
+        if let Some(condition) = route.allow_if.as_ref().filter(|it| !(it.reads_request && request.is_own())) {
             let payload = transaction.map(|(payload, _)| payload);
             let met = self.check_condition(condition, route.demand.facts(&credentials), request, payload);
             trace.check("allow_if", met, |()| "true".to_owned())?;

@@ -28,7 +28,7 @@ use self::token::Search;
 pub(crate) use self::transaction::Transaction;
 use crate::base::{Clock, Code, Refusal, Time};
 use crate::identity::{Asserter, Header, OwnedNames};
-use crate::route::{self, Access, Encoding, NonceMode, OWN_PREFIX, Route, Table};
+use crate::route::{Access, Encoding, NonceMode, OWN_PREFIX, Route, Table};
 use crate::secret::Ring;
 use crate::store::Store;
 use crate::telemetry::{Metrics, NONE};
@@ -221,7 +221,7 @@ impl Gate {
         if request.target.contains('#') {
             return Err(Refusal::new(Code::PathAmbiguous, "the request's target has a fragment"));
         }
-        if route::path::is_under(request.path(), OWN_PREFIX) {
+        if request.is_own() {
             return Err(Refusal::new(Code::RouteNotFound, "the path is the gateway's own, and no application's"));
         }
         let found = self.settings.table.find(&request.normal_host()?, request.method, request.path())?;

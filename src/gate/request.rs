@@ -8,7 +8,7 @@ use http::{HeaderMap, Method};
 use super::Transaction;
 use crate::base::{Code, Refusal};
 use crate::identity::fold_name;
-use crate::route::{normalise_host, path};
+use crate::route::{OWN_PREFIX, normalise_host, path};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
@@ -30,6 +30,11 @@ pub(crate) struct Request<'a> {
 impl<'a> Request<'a> {
     pub(crate) fn path(&self) -> &'a str {
         self.target.split_once('?').map_or(self.target, |(path, _)| path)
+    }
+
+    /// Whether it is for one of the gateway's own endpoints. Such a request has no route, and never goes upstream.
+    pub(crate) fn is_own(&self) -> bool {
+        path::is_under(self.path(), OWN_PREFIX)
     }
 
     pub(crate) fn query(&self) -> &'a str {

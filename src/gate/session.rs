@@ -27,6 +27,17 @@ impl Gate {
         Ok((self.ring().seal(&session)?, expires))
     }
 
+    /// A new session for `route`, joined if it can be with the one that the request brings.
+    pub(crate) fn join_session(&self, sealed: String, route: &Route, request: &Request<'_>) -> Result<String, Refusal> {
+        // A route that takes several credentials judges them together, and an older one could spoil that.
+        let before = self.session_of(request).filter(|_| route.demand.query.sole().is_some());
+        let both = self.ring().open::<Session>(&sealed).zip(before);
+        match both.and_then(|(new, before)| new.joined(before, self.settings.session_lifetime)) {
+            Some(joined) => Ok(self.ring().seal(&joined)?),
+            None => Ok(sealed),
+        }
+    }
+
     /// The request's session as it was sealed, checked against nothing yet.
     pub(crate) fn session_of(&self, request: &Request<'_>) -> Option<Session> {
         self.ring().open(self.sealed_session(request)?)
@@ -64,10 +75,9 @@ impl Gate {
         transaction_id: Option<&str>,
         trace: &mut Trace,
     ) -> Result<Admission, Refusal> {
-        let session: Session =
+        let mut session: Session =
             self.ring().open(sealed).ok_or_else(|| invalid("was not made by this gateway, or its secret is gone"))?;
-        let expires =
-            Time::from_secs(session.expires).min(Time::from_secs(session.created).plus(self.settings.session_lifetime));
+        let expires = session.end(self.settings.session_lifetime);
         if self.now() >= expires {
             return Err(invalid("has ended"));
         }
@@ -76,7 +86,9 @@ impl Gate {
         }
         // A route that asks for one credential may be opened by any one of several.
         let several = route.demand.query.sole().is_none();
-        let mut verdict = Err(invalid("is empty"));
+        let asked_for = |id: &String| route.demand.query.credential(id).is_some();
+        session.credentials.retain(|credential| !several || credential.id.as_ref().is_some_and(asked_for));
+        let mut verdict = Err(invalid("has no credential that this page asks for"));
         for group in session.credentials.chunks(if several { usize::MAX } else { 1 }) {
             let restore = |expectation: &Expectation<'_>, trace: &mut Trace| -> Result<Vec<Credential>, Refusal> {
                 group

@@ -1,5 +1,7 @@
 //! The session record: what a presentation proved, small enough for one cookie.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -82,9 +84,15 @@ impl Session {
         Ok(session)
     }
 
+    /// When it ends, under a `lifetime` that may be shorter than the one that it was made under.
+    pub(crate) fn end(&self, lifetime: Duration) -> Time {
+        Time::from_secs(self.expires).min(Time::from_secs(self.created).plus(lifetime))
+    }
+
     /// This session with what its holder showed `before`, so that two routes with different demands
     /// do not take turns at asking. It then ends when the earlier would. `None` if that is of no use.
-    pub(crate) fn joined(&self, before: Self) -> Option<Self> {
+    pub(crate) fn joined(&self, before: Self, lifetime: Duration) -> Option<Self> {
+        let expires = before.end(lifetime).secs().min(self.expires);
         let [new] = self.credentials.as_slice() else { return None };
         let adds = |old: &Remembered| {
             old.holder == new.holder
@@ -92,13 +100,7 @@ impl Session {
         };
         let credentials: Vec<_> =
             std::iter::once(new.clone()).chain(before.credentials.into_iter().filter(adds)).collect();
-        let joined = Self {
-            created: before.created,
-            renewed: self.renewed,
-            expires: before.expires.min(self.expires),
-            site: before.site,
-            credentials,
-        };
+        let joined = Self { created: before.created, renewed: self.renewed, expires, site: before.site, credentials };
         let lasts = joined.expires.saturating_sub(self.renewed) >= self.expires.saturating_sub(self.renewed) / 4;
         (joined.credentials.len() > 1
             && joined.site == self.site

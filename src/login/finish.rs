@@ -7,7 +7,6 @@ use super::flow::{Failure, Flow, Parked, Ticket, expired};
 use super::{Reply, Visit, field, redirect};
 use crate::base::{Code, Refusal, Time};
 use crate::gate::{cookies, session};
-use crate::identity::Session;
 use crate::jose::Object;
 use crate::route::{ResponseMode, Route, SignIn};
 use crate::secret::nonce::Purpose;
@@ -57,11 +56,7 @@ impl Visit<'_> {
                 self.handle_page(&flow, &route, sealed).await
             }
             (Ok(Some((sealed, expires))), _) => {
-                let joined = ring
-                    .open::<Session>(&sealed)
-                    .zip(self.gate.session_of(&self.request))
-                    .and_then(|(new, before)| new.joined(before));
-                let (mut response, sealed) = (onward, joined.map_or(Ok(sealed), |joined| ring.seal(&joined))?);
+                let (mut response, sealed) = (onward, self.gate.join_session(sealed, &route, &self.request)?);
                 cookies::set(
                     &mut response,
                     session::COOKIE,

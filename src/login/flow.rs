@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn a_target_that_could_leave_the_site_or_loop_becomes_the_root() {
-        for kept in ["/", "/a/b?c=//d&e=%20\\", "/@x"] {
+        for kept in ["/", "/a/b?c=//d&e=%20\\", "/@x", "/%09/evil.example", "/%20/evil.example"] {
             assert_eq!(safe_target(kept), kept);
         }
         let long = format!("/{}", "a".repeat(2048));

@@ -21,9 +21,10 @@ use crate::jose::{base64url, random};
 use crate::route::{OWN_PREFIX, Route};
 
 /// The names that an operator's templates can replace.
-pub(crate) const TEMPLATES: [(&str, &str); 6] = [
+pub(crate) const TEMPLATES: [(&str, &str); 7] = [
     ("layout.html", include_str!("templates/layout.html")),
     ("sign-in.html", include_str!("templates/sign-in.html")),
+    ("email.html", include_str!("templates/email.html")),
     ("wallet.html", include_str!("templates/wallet.html")),
     ("callback.html", include_str!("templates/callback.html")),
     ("send.html", include_str!("templates/send.html")),
@@ -57,7 +58,7 @@ impl Pages {
         for (name, _) in TEMPLATES {
             templates
                 .get_template(name)?
-                .render(Serde(json!({"title": "", "text": "", "asked": [""], "link": "", "ticket": ""})))?;
+                .render(Serde(json!({"title": "", "text": "", "asked": [""], "kept": [], "link": "", "ticket": ""})))?;
         }
         Ok(Self { templates })
     }
@@ -116,8 +117,8 @@ impl Pages {
                 return response;
             }
         }
-        // Browsers hold a form's redirects to this too, and the application may answer a signed one with any.
-        let forms = if template == "send.html" { "" } else { "form-action 'self'; " };
+        // Browsers hold a form's redirects to this too, and the wallet or the application may answer with any.
+        let forms = if matches!(template, "email.html" | "send.html") { "" } else { "form-action 'self'; " };
         let policy = format!(
             "default-src 'none'; style-src 'nonce-{nonce}'; script-src 'nonce-{nonce}'; img-src data:; connect-src 'self'; \
              {forms}base-uri 'none'; frame-ancestors 'none'"

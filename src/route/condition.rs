@@ -11,7 +11,11 @@ use crate::jose::Exact;
 
 static ENV: LazyLock<Arc<Env>> = LazyLock::new(|| Arc::new(Env::stdlib()));
 
-pub(crate) struct Condition(Program);
+pub(crate) struct Condition {
+    program: Program,
+    /// Whether its outcome may depend on the request's method, host or path.
+    pub(crate) reads_request: bool,
+}
 
 /// The condition's variables.
 pub(crate) struct Facts<'a> {
@@ -48,10 +52,10 @@ impl Condition {
         let exists = |name: &&str| {
             name.contains(['_', '@']) || is_known(&format!("{name}(0)")) || is_known(&format!("''.{name}(0)"))
         };
-        match references.functions().into_iter().find(|name| !exists(name)) {
-            Some(name) => Err(format!("`{name}` is not a function")),
-            None => Ok(Self(program)),
+        if let Some(name) = references.functions().into_iter().find(|name| !exists(name)) {
+            return Err(format!("`{name}` is not a function"));
         }
+        Ok(Self { reads_request: references.has_variable("request"), program })
     }
 
     pub(crate) fn check(&self, facts: &Facts<'_>) -> Result<(), Refusal> {
@@ -64,7 +68,7 @@ impl Condition {
         if let Some(transaction) = facts.transaction.and_then(from_exact) {
             context.add_variable_from_value("transaction", transaction);
         }
-        let outcome = match self.0.execute(&context) {
+        let outcome = match self.program.execute(&context) {
             Ok(cel::Value::Bool(true)) => return Ok(()),
             Ok(cel::Value::Bool(false)) => {
                 return Err(

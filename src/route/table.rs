@@ -74,7 +74,8 @@ impl Table {
         if path::has_encoded_slash(path) && !route.allow_encoded_slash {
             return Err(Ambiguity::EncodedSlash.into());
         }
-        Ok(Match { route, method_matters: peers.iter().any(|route| !route.methods.is_empty()) })
+        let by_condition = route.allow_if.as_ref().is_some_and(|condition| condition.reads_request);
+        Ok(Match { route, method_matters: by_condition || peers.iter().any(|route| !route.methods.is_empty()) })
     }
 }
 

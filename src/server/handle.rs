@@ -18,7 +18,6 @@ use crate::base::Refusal;
 use crate::gate::{Decision, Outcome, Plan, Request};
 use crate::identity::Header;
 use crate::login::{self, Visit};
-use crate::route::{OWN_PREFIX, path};
 
 /// What becomes of a request. Only `request_filter` turns this into Pingora's boolean.
 pub(super) enum Action {
@@ -69,7 +68,7 @@ pub(super) async fn handle(
             }));
         }
     };
-    if let Some(dialect) = dialect.filter(|_| !path::is_under(view(head, "").path(), OWN_PREFIX)) {
+    if let Some(dialect) = dialect.filter(|_| !view(head, "").is_own()) {
         return Ok(Action::Reply(Box::pin(check(snapshot, dialect, origin.trusted, head, exchange)).await));
     }
     let id = exchange.id.clone();

@@ -11,7 +11,7 @@ use crate::trust::Signer;
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Remembered {
     iss: String,
-    id: Option<String>,
+    pub(crate) id: Option<String>,
     aud: String,
     signer: Signer,
     pub(crate) holder: String,

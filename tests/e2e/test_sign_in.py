@@ -107,10 +107,10 @@ def test_proof_signs_a_visitor_in(stage, visitor, how):
     proof.posts_json = "json" in how
     mode = {"response_mode": "direct_post"} if "direct_post" in how else {}
     url = start_site(stage, proof, signed="signed" in how, pushed="pushed" in how, **mode)
+    begin(page, url + TARGET)
     if "pushed" in how:
-        page.goto(f"{url}/_vpgate/login?{urlencode({'rd': TARGET, 'login_hint': 'visitor@shop.example'})}")
-    else:
-        begin(page, url + TARGET)
+        page.get_by_label("E-mail address").fill("visitor@shop.example")
+        press(page, "Continue")
     assert proof.refusals == []
     press(page, "Share")
     signed_in(page, url + TARGET)
@@ -133,7 +133,7 @@ def test_a_route_that_needs_more_asks_proof_for_another_scope(stage, visitor):
 
 def test_a_push_that_proof_refuses_starts_no_flow(stage):
     proof = Proof(stage)
-    reply = fetch(f"{start_site(stage, proof, pushed=True)}/_vpgate/login?rd=/")
+    reply = fetch(f"{start_site(stage, proof, pushed=True)}/_vpgate/login?rd=/&login_hint=")
     assert (reply.status, reply.json()["code"]) == (503, "login_unavailable")
     assert proof.refusals == [("invalid_request", "a pushed request needs login_hint")]
 

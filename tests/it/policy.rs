@@ -159,3 +159,22 @@ async fn allow_if_sees_no_protocol_claim_and_a_folder_keeps_its_slash() {
         assert_eq!(world.get_with(path, &world.token().await).await.outcome(), outcome, "{path}");
     }
 }
+
+#[tokio::test]
+async fn a_condition_on_the_request_judges_each_request_of_a_session_and_no_override_gets_past_it() {
+    let condition = "request.path.startsWith('/docs') && (request.method == 'GET' || claims.role == 'editor')";
+    let routes = format!("[{{path: /docs, allow_if: \"{condition}\"}}, {{allow_if: claims.role == 'editor'}}]");
+    let world = World::start(&format!("session: {{}}\nroutes: {routes}")).await;
+    let token = async |role| world.present().await.claims(json!({"role": role})).sign().unwrap();
+    let at_root = world.send("POST /_vpgate/session", &[("VP-Token", &token("reader").await)], b"").await;
+    assert_eq!(at_root.outcome(), "403 policy_denied");
+    for (role, line, outcome) in [
+        ("reader", "GET /docs/a", "200"),
+        ("reader", "DELETE /docs/a", "403 policy_denied"),
+        ("reader", "GET /docs/a?_method=DELETE", "400 request_malformed"),
+        ("editor", "POST /?_method=DELETE", "200"),
+    ] {
+        let session = crate::sessions::trade(&world, "/docs", &token(role).await).await;
+        assert_eq!(world.send(line, &[("VP-Session", &session)], b"").await.outcome(), outcome, "{role} {line}");
+    }
+}

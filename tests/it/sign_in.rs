@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use vpgate::Code;
 use vpgate::test_support::Gateway;
-use vpgate::wallet::Presentation;
+use vpgate::wallet::{Presentation, TestIssuer};
 
 use crate::support::browser::{Browser, FORM, decode, encrypt, form, parameters, target_of};
 use crate::support::{CLIENT_ID, Redis, Reply, Site, Stage, World, certificate, request, respond, vpgate};
@@ -126,6 +126,7 @@ async fn a_flows_nonce_is_good_once_and_for_that_flow_alone() {
         let reply = post(&world, asked, "vp_token", token).await;
         assert_eq!((reply.status, &reply.json()["code"]), (if code.is_null() { 200 } else { 400 }, &code));
     }
+    assert_eq!(post(&world, &second, "vp_token", &"x".repeat(256 << 10)).await.outcome(), "413 too_large");
     let forged = json!({"state": "forged", "response_uri": "/_vpgate/response"});
     assert_eq!(post(&world, &forged, "vp_token", &token).await.outcome(), "400 login_expired");
 }
@@ -145,18 +146,49 @@ async fn tabs_that_open_together_before_any_cookie_all_finish_and_cookies_do_not
     }
 }
 
+/// From a page that is closed, through a sign-in with these claims, to that page open.
+async fn open(world: &World, browser: &mut Browser, path: &str, claims: Value) {
+    assert_eq!(browser.get(path).await.status, 401);
+    let asked = browser.start(path).await;
+    let back = post(world, &asked, "vp_token", &present(world, &asked).claims(claims).sign().unwrap()).await.json();
+    assert_eq!(browser.get(text(&back, "redirect_uri")).await.status, 303);
+    assert_eq!(browser.get(path).await.shows(), "200", "{path}");
+}
+
+const TWO_DEMANDS: &str = "routes:\n  - {claims: [a]}\n  - {path: /b, claims: [b]}\n";
+
 #[tokio::test]
 async fn a_holders_second_sign_in_adds_to_the_first() {
-    let world = World::start(&format!("{}routes: [{{claims: [a]}}, {{path: /b, claims: [b]}}]", login(""))).await;
+    let world = World::start(&format!("{}{TWO_DEMANDS}", login(""))).await;
     let mut browser = Browser::new(world.address);
-    for (path, claims) in [("/", json!({"a": 1})), ("/b", json!({"b": 1}))] {
-        assert_eq!(browser.get(path).await.status, 401);
-        let asked = browser.start(path).await;
-        let back =
-            post(&world, &asked, "vp_token", &present(&world, &asked).claims(claims).sign().unwrap()).await.json();
-        assert_eq!(browser.get(text(&back, "redirect_uri")).await.status, 303);
-    }
-    assert_eq!([browser.get("/").await.status, browser.get("/b").await.status], [200, 200]);
+    open(&world, &mut browser, "/", json!({"a": 1})).await;
+    open(&world, &mut browser, "/b", json!({"b": 1})).await;
+    assert_eq!(browser.get("/").await.status, 200);
+}
+
+#[tokio::test]
+async fn another_sign_in_does_not_close_a_route_that_takes_several_credentials() {
+    let query = json!({"id": "pid", "format": "dc+sd-jwt", "multiple": true, "claims": [{"path": ["c"]}], "meta": {"vct_values": [TestIssuer::VCT]}});
+    let several = json!({"path": "/c", "dcql": {"credentials": [query]}});
+    let world = World::start(&format!("{}{TWO_DEMANDS}  - {several}", login(""))).await;
+    let mut browser = Browser::new(world.address);
+    open(&world, &mut browser, "/", json!({"a": 1})).await;
+    open(&world, &mut browser, "/c", json!({"c": 1})).await;
+    open(&world, &mut browser, "/b", json!({"b": 1})).await;
+    assert_eq!(browser.get("/c").await.status, 200);
+}
+
+#[tokio::test]
+async fn a_session_that_a_shorter_lifetime_has_ended_does_not_end_the_next() {
+    let (stage, yaml) = (Stage::new().await, format!("secret_file: secret\n{}{TWO_DEMANDS}", login("")));
+    stage.write("secret", &"s".repeat(32));
+    let world = stage.start(&yaml).await;
+    let mut browser = Browser::new(world.address);
+    open(&world, &mut browser, "/", json!({"a": 1})).await;
+    world.clock.advance(7200);
+    let world = world.stage.start(&format!("{yaml}session: {{lifetime: 1h}}")).await;
+    browser.address = world.address;
+    open(&world, &mut browser, "/b", json!({"b": 1})).await;
 }
 
 #[tokio::test]
@@ -445,7 +477,9 @@ routes:
     let sent = parameters(std::str::from_utf8(&wallet.last().body).unwrap());
     assert_eq!((wallet.last().target.as_str(), text(&sent, "client_secret")), ("/presentation/par", "s3cret"));
     assert_eq!(decode(text(&sent, "request"))[1]["login_hint"], "sample@site.example");
-    assert_eq!(browser.get("/_vpgate/login?rd=/refused").await.shows(), "503 login_unavailable");
+    let unhinted = browser.get("/_vpgate/login?rd=/pushed/%22%3E").await;
+    assert_eq!(unhinted.attribute("name=\"rd\" value="), "/pushed/&quot;&gt;");
+    assert_eq!(browser.get("/_vpgate/login?rd=/refused&login_hint=a").await.shows(), "503 login_unavailable");
 
     let check = vpgate(world.dir.path(), &["check", "-c", "vpgate.yaml"], "");
     assert!(
