@@ -65,10 +65,12 @@ mod tests {
     proptest! {
         #![proptest_config(crate::seeded(512))]
         #[test]
-        fn any_text_is_one_header_value_that_decodes_to_itself(text in "(?s)(.|[ %\t\r\n]){0,40}") {
+        fn any_text_is_one_header_value_that_decodes_to_itself(text in "(?s)(.|[ %\t\r\n\u{85}\u{2028}\u{2029}]){0,40}") {
             for encoding in [Encoding::Percent, Encoding::Utf8] {
                 let value = encode(&json!(text), encoding);
                 prop_assert_eq!(value.as_bytes().trim_ascii(), value.as_bytes());
+                let breaks_lines = |letter: char| letter.is_control() || "\u{2028}\u{2029}".contains(letter);
+                prop_assert!(!str::from_utf8(value.as_bytes()).unwrap().contains(breaks_lines));
                 prop_assert!(encoding == Encoding::Utf8 || value.as_bytes().iter().all(|byte| (b' '..=b'~').contains(byte)));
                 prop_assert_eq!(percent_encoding::percent_decode(value.as_bytes()).decode_utf8().unwrap(), text.as_str());
             }

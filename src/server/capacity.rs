@@ -106,6 +106,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn only_128_connections_past_the_limit_are_told_why() {
+        let capacity = Capacity::new(2);
+        let places: Vec<_> = (0..131).map(|_| capacity.take_place()).collect();
+        assert_eq!(places.iter().filter(|place| place.check().is_ok()).count(), 2);
+        assert_eq!(places.iter().filter(|place| place.is_worth_an_answer()).count(), 130);
+    }
+
+    #[test]
     fn large_requests_share_a_budget_that_small_ones_do_not_need() {
         let capacity = Capacity::new(1);
         let mut large = capacity.lease();

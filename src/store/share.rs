@@ -41,7 +41,9 @@ impl Shares {
 
     fn debts(&self, holder: &str) -> impl Iterator<Item = &AtomicU64> {
         let [a, b, c, d, ..] = self.hasher.hash_one(holder).to_le_bytes();
-        [[a, b], [c, d]].into_iter().filter_map(|index| self.debts.get(usize::from(u16::from_le_bytes(index)) % DEBTS))
+        // One from each half, or the two could be one and be charged twice.
+        let halves = self.debts.chunks(DEBTS / 2).zip([[a, b], [c, d]]);
+        halves.filter_map(|(half, index)| half.get(usize::from(u16::from_le_bytes(index)) % (DEBTS / 2)))
     }
 }
 

@@ -19,6 +19,7 @@ pub fn open_issuer(dir: &Path) -> Result<TestIssuer, Box<dyn Error>> {
 }
 
 /// One credential, with a holder of its own, that can be presented again and again.
+#[non_exhaustive]
 pub struct Held {
     draft: Draft,
     issued: String,

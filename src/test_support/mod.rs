@@ -22,6 +22,7 @@ use crate::wallet::{TestIssuer, pki};
 use crate::{Verifier, app};
 
 /// A gateway in this process, on a clock of the caller's. Dropping it stops it.
+#[non_exhaustive]
 pub struct Gateway(app::Gateway);
 
 impl Gateway {
@@ -43,6 +44,7 @@ impl Gateway {
 }
 
 /// A test root and issuing CA, under which test issuers can have any name.
+#[non_exhaustive]
 pub struct Authority(pki::Authority);
 
 impl Authority {

@@ -152,14 +152,18 @@ proptest! {
             })
             .collect();
         let remembering = verifier();
-        for (index, published, now, forgery) in steps {
+        let mut accepted = 0;
+        // The first is good, so that there is something to remember.
+        for (index, published, now, forgery) in [(0, 0, NOW, 1)].into_iter().chain(steps) {
             let (issued, draft) = &mut held[index];
             draft.key_binding["iat"] = now.into();
             let (signed, signature) = issued.rsplit_once('.').unwrap();
             let forged = format!("{signed}.{}{}", if signature.starts_with('A') { 'B' } else { 'A' }, &signature[1..]);
             let token = draft.bind(if forgery == 0 { forged } else { issued.clone() }).unwrap();
             let [with, without] = [&remembering, &verifier()].map(|verifier| verdict(verifier, &ISSUERS[published], &token, now));
+            accepted += usize::from(with.is_ok());
             prop_assert_eq!(with, without);
         }
+        prop_assert!(accepted > 0);
     }
 }

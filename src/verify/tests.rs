@@ -186,6 +186,11 @@ fn the_key_binding_jwt_is_checked() {
         &[
             ("aud", json!("x509_san_dns:aud"), "audience_mismatch: the presentation was made for another"),
             ("aud", json!(["aud"]), "key_binding_invalid: the key-binding JWT's `aud` is missing or is not one string"),
+            (
+                "aud",
+                json!(["aud", "other"]),
+                "key_binding_invalid: the key-binding JWT's `aud` is missing or is not one",
+            ),
             ("aud", json!(null), "key_binding_invalid: the key-binding JWT's `aud` is missing"),
             ("nonce", json!("other"), "nonce_invalid: the presentation was made for another nonce"),
             ("nonce", json!(null), "key_binding_invalid: the key-binding JWT's `nonce` is missing"),

@@ -164,6 +164,7 @@ async fn an_applications_nonce_is_passed_on_and_spent_once_even_across_a_restart
 async fn a_presentation_spent_on_one_route_is_spent_on_an_app_route_after_its_nonce_expires() {
     let world =
         World::start("nonce_lifetime: 5s\nclock_leeway: 0s\nroutes: [{path: /}, {path: /app, nonce: app}]").await;
+    world.clock.fix(std::time::SystemTime::now());
     let token = world.token().await;
     assert_eq!(world.get_with("/", &token).await.outcome(), "200");
     world.clock.advance(200);

@@ -152,3 +152,23 @@ fn every_command_has_help_with_an_example_and_the_small_ones_print_their_thing()
     assert_eq!(serde_json::from_str::<Value>(&run("schema")).unwrap()["additionalProperties"], false);
     assert!(run("completions zsh").starts_with("#compdef vpgate"));
 }
+
+#[test]
+fn every_file_works_as_windows_saves_it() {
+    let crlf = |text: &str| format!("\u{feff}{}\r\n\r\n", text.replace('\n', "\r\n"));
+    let encodings: [fn(String) -> Vec<u8>; 2] =
+        [String::into_bytes, |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect()];
+    for encode in encodings {
+        let dir = initialised("secret_file: secret\n");
+        let write = |name: &str, text: &str| std::fs::write(dir.path().join(name), encode(crlf(text))).unwrap();
+        write("token", &present(&dir, &[]));
+        write("secret", &vpgate(dir.path(), &["secret"], "").stdout);
+        for name in ["c.yaml", "my ${issuer}: é/jwks.json", "my ${issuer}: é/roots.pem"] {
+            write(name, &std::fs::read_to_string(dir.path().join(name)).unwrap());
+        }
+        for command in [&["check", "-c", "c.yaml"][..], &["verify", "-c", "c.yaml", "token"]] {
+            let output = vpgate(dir.path(), command, "");
+            assert_eq!((output.code, output.stderr.as_str()), (0, ""), "{}", output.stdout);
+        }
+    }
+}

@@ -116,17 +116,23 @@ async fn a_bad_signature_by_a_known_key_fetches_nothing() {
 }
 
 #[tokio::test]
-async fn known_keys_are_served_while_a_fetch_hangs() {
+async fn known_keys_are_served_while_a_fetch_hangs_and_the_fetch_is_given_up() {
     let (world, keys) = fetching("").await;
     keys.handle(|_| None);
     let unknown = world.present().await.fault(Code::KeyUnknown).sign().unwrap();
-    let address = world.address;
+    let (address, known) = (world.address, world.token().await);
     let waiting =
         tokio::spawn(async move { request(address, "GET /", &[("VP-Token", &unknown)], b"").await.outcome() });
     eventually("the fetch", async || keys.seen().len() == 2).await;
-    assert_eq!(outcome(&world, &world.issuer).await, "200");
+    assert_eq!(world.get_with("/", &known).await.outcome(), "200");
     assert!(!waiting.is_finished());
     assert_eq!(waiting.await.unwrap(), "401 key_unknown");
+
+    let new = TestIssuer::generate().unwrap();
+    keys.answer(200, both(&world.issuer, &new));
+    eventually("the time-out", async || world.metric(FAILURES).await > 0.0).await;
+    assert_eq!(outcome(&world, &world.issuer).await, "200");
+    eventually("the next fetch", async || outcome(&world, &new).await == "200").await;
 }
 
 #[tokio::test]

@@ -220,9 +220,28 @@ async fn a_drain_has_a_deadline() {
     process(&world).logged("cut the requests", 1).await;
 }
 
-#[tokio::test]
-async fn after_its_delay_a_drain_ends_by_itself() {
-    let world = Stage::new().await.spawn("shutdown: {delay: 500ms}", &[]).await;
-    process(&world).signal("TERM");
-    assert_eq!(process(&world).exit_code().await, Some(0));
+#[tokio::test(flavor = "multi_thread")]
+async fn a_drain_ends_by_itself_and_each_busy_client_is_told_to_go_before_its_connection_closes() {
+    for delay in ["0s", "500ms"] {
+        let world =
+            Stage::new().await.spawn(&format!("shutdown: {{delay: {delay}}}\nroutes: [{{access: public}}]"), &[]).await;
+        let mut clients = JoinSet::new();
+        for _ in 0..8 {
+            let mut stream = connect(world.address, b"").await;
+            clients.spawn(async move {
+                for _ in 0..50_000 {
+                    stream.write_all(b"HEAD / HTTP/1.1\r\nHost: a\r\n\r\n").await.unwrap();
+                    let reply = read_head(&mut stream).await;
+                    if reply.status != 200 || reply.header("connection") == Some("close") {
+                        return reply.status;
+                    }
+                }
+                0
+            });
+        }
+        eventually("the load", async || world.app.seen().len() > 80).await;
+        process(&world).signal("TERM");
+        assert_eq!(clients.join_all().await, [200; 8]);
+        assert_eq!(process(&world).exit_code().await, Some(0));
+    }
 }

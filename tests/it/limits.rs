@@ -1,13 +1,22 @@
 //! Clients that hold on to too much, at a process with 256 MB.
 
+use std::io::Read;
+use std::time::Duration;
+
+use bytes::Bytes;
+use flate2::Compression;
+use flate2::read::GzEncoder;
 use futures_util::future::join_all;
+use http_body_util::Empty;
+use hyper_util::rt::{TokioExecutor, TokioIo};
 use serde_json::json;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
+use tokio::time::{sleep, timeout};
 use vpgate::wallet::TestIssuer;
 
 use crate::support::browser::FORM;
-use crate::support::{Stage, World, connect, eventually, read_head};
+use crate::support::{Site, Stage, World, certificate, connect, eventually, read_head, trusting};
 
 const ROUTES: &str = "threads: 1\naccess_log: false\nroutes: [{path: /}, {path: /public, access: public}]\n";
 
@@ -25,7 +34,8 @@ async fn open(world: &World, count: usize, bytes: &[u8]) -> Vec<TcpStream> {
 }
 
 async fn is_closed(stream: &mut TcpStream) -> bool {
-    matches!(stream.read(&mut [0]).await, Ok(0) | Err(_))
+    let read = timeout(Duration::from_secs(60), stream.read(&mut [0])).await;
+    matches!(read.expect("the connection stays open"), Ok(0) | Err(_))
 }
 
 #[tokio::test]
@@ -37,6 +47,65 @@ async fn a_credential_with_a_50_kb_portrait_works_and_a_token_at_its_limit_is_re
     let dense = format!("vp_token=[{}0]", "0,".repeat(64_000));
     let replies = join_all((0..100).map(|_| world.send("POST /", &[FORM], dense.as_bytes()))).await;
     assert!(replies.iter().all(|reply| reply.outcome() == "401 token_malformed"));
+    let past = format!("vp_token={}", "~".repeat((128 << 10) + 1));
+    assert_eq!(world.send("POST /", &[FORM], past.as_bytes()).await.outcome(), "413 too_large");
+}
+
+#[tokio::test]
+async fn a_status_list_or_a_key_set_larger_than_all_the_memory_is_refused() {
+    let (lists, keys, mut bomb) = (Site::start().await, Site::start().await, Vec::new());
+    GzEncoder::new(std::io::repeat(0).take(300 << 20), Compression::fast()).read_to_end(&mut bomb).unwrap();
+    for (site, body) in [(&lists, Bytes::from(bomb)), (&keys, vec![0; 300 << 20].into())] {
+        let response = http::Response::builder().header("content-type", "application/statuslist+jwt");
+        let response = response.body(body).unwrap();
+        site.handle(move |_| Some(response.clone()));
+    }
+    let test = trusting(&format!("jwks_file: jwks.json, allow_origins: ['{}']", lists.url()));
+    let world = capped(&format!("{test}  other: {{iss: other, vct: [t], jwks_url: '{}'}}", keys.url())).await;
+    let token = world.present().await.status(&lists.url()).sign().unwrap();
+    assert_eq!(world.get_with("/", &token).await.outcome(), "503 status_unavailable");
+    assert_eq!(world.show("/", json!({"iss": "other"})).await.outcome(), "503 keys_unavailable");
+    let log = || world.process.as_ref().unwrap().log();
+    eventually("both causes", async || {
+        log().contains("inflates past the limit of 16 MiB") && log().contains("over the limit of 1048576 bytes")
+    })
+    .await;
+    assert_eq!(world.get_with("/", &world.token().await).await.outcome(), "200");
+}
+
+#[tokio::test]
+async fn a_dripped_body_a_stalled_handshake_and_the_wait_for_keys_each_come_to_an_end() {
+    let world = capped(&trusting("jwks_url: 'http://127.0.0.1:1'")).await;
+    assert_eq!(world.admin("/readyz").await.status, 503);
+    let (stage, server) = (Stage::new().await, certificate(&["localhost"]));
+    stage.write("tls.pem", &format!("{}{}", server.leaf, server.key));
+    let secure = stage.start("tls: {cert_file: tls.pem, key_file: tls.pem}").await;
+    let mut handshake = connect(secure.address, b"\x16\x03\x01").await;
+
+    let head = format!("POST / HTTP/1.1\r\nHost: a\r\n{}: {}\r\nContent-Length: 999\r\n\r\n", FORM.0, FORM.1);
+    let mut dripping = connect(world.address, head.as_bytes()).await;
+    for _ in 0..25 {
+        dripping.write_all(b"x").await.unwrap();
+        sleep(Duration::from_secs(1)).await;
+    }
+    // Pingora's own limit is 60 s for each read.
+    let refused = timeout(Duration::from_secs(40), read_head(&mut dripping)).await;
+    assert_eq!(refused.expect("the body is still awaited").status, 400);
+    assert!(timeout(Duration::from_secs(5), handshake.read_to_end(&mut Vec::new())).await.is_ok());
+    assert_eq!(world.admin("/readyz").await.text(), "ready, but without the keys of: test\n");
+}
+
+#[tokio::test]
+async fn http2_streams_count_as_connections() {
+    let world = capped("max_connections: 16").await;
+    world.app.handle(|_| None);
+    let stream = TokioIo::new(connect(world.address, b"").await);
+    let (mut client, connection) = hyper::client::conn::http2::handshake(TokioExecutor::new(), stream).await.unwrap();
+    tokio::spawn(connection);
+    let mut get = || client.send_request(http::Request::get("http://a/public").body(Empty::<Bytes>::new()).unwrap());
+    let _waiting: Vec<_> = (0..16).map(|_| get()).collect();
+    eventually("16 requests", async || world.app.seen().len() == 16).await;
+    assert_eq!(timeout(Duration::from_secs(30), get()).await.unwrap().unwrap().status(), 503);
 }
 
 #[tokio::test]

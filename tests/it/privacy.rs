@@ -1,12 +1,12 @@
 //! Claims, tokens, cookies and secrets stay out of logs, metrics and refusals.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use vpgate::wallet::Shape;
 
 use crate::sessions::trade;
 use crate::sign_in::{login, post, present, text};
-use crate::support::browser::{Browser, FORM, parameters};
-use crate::support::{CLIENT_ID, PASSWORD, Redis, Reply, Stage, World, vpgate};
+use crate::support::browser::{Browser, FORM, encrypt, parameters};
+use crate::support::{CLIENT_ID, PASSWORD, Redis, Reply, Stage, World, free_port, request, vpgate};
 
 const MARK: &str = "marked-value";
 const ROUTES: &str = "secret_file: secret
@@ -17,6 +17,12 @@ routes:
   - {path: /report, access: report, require: {name: other}}
   - {path: /down, upstream: 'http://127.0.0.1:1'}
   - {path: /wires, methods: [POST], allow_if: int(transaction.to) > 0, transaction: {type: t}}
+  - {path: /kept, methods: [POST], transaction: {type: t, evidence_dir: .}}
+  - {path: /jwt, login: {authorization_endpoint: 'https://127.0.0.1:1/', response_mode: direct_post.jwt}}
+  - path: /pushed
+    login:
+      authorization_endpoint: https://127.0.0.1:1/
+      pushed: {endpoint: 'http://127.0.0.1:1/', client_secret_file: client-secret}
 ";
 
 /// What must not show, and what a client was told.
@@ -49,13 +55,44 @@ impl Record {
             });
         }
     }
+
+    /// A pushed request that fails, an encrypted answer, a form with evidence, and a list that cannot be had.
+    async fn take_the_rarer_paths(&mut self, world: &World, claims: &Value) {
+        let mut browser = Browser::new(world.address);
+        self.told.push(browser.get("/_vpgate/login?rd=/pushed").await);
+
+        let asked = browser.start("/jwt").await;
+        let token = self.plant(present(world, &asked).claims(claims.clone()).sign().unwrap());
+        let key = &asked["client_metadata"]["jwks"]["keys"][0];
+        let jwe = self.plant(encrypt(key, 128, &json!({"state": asked["state"], "vp_token": token})));
+        assert_eq!(post(world, &asked, "response", &jwe).await.status, 200);
+        self.told.push(post(world, &asked, "response", &jwe[..jwe.len() - 4]).await);
+
+        let asked = parameters(&browser.post("/kept", &[("to", MARK)]).await.link());
+        let [data]: [String; 1] = serde_json::from_str(text(&asked, "transaction_data")).unwrap();
+        let token = self.plant(present(world, &asked).claims(claims.clone()).transaction_data(&data).sign().unwrap());
+        let page = browser.get(text(&post(world, &asked, "vp_token", &token).await.json(), "redirect_uri")).await;
+        let handle = self.plant(page.attribute("name=\"vpgate_handle\" value="));
+        for expected in [200, 403] {
+            let reply = browser.post("/kept", &[("vpgate_handle", &handle)]).await;
+            assert_eq!(reply.status, expected);
+            self.told.push(reply);
+        }
+
+        let listed = world.present().await.claims(claims.clone()).status("http://127.0.0.1:1/");
+        let token = self.plant(listed.sign().unwrap());
+        self.told.push(world.get_with("/", &token).await);
+    }
 }
 
 #[tokio::test]
 async fn nothing_that_was_planted_shows_at_the_most_verbose_level() {
     let (stage, mut redis, mut record) = (Stage::new().await, Redis::started("").await, Record::default());
     stage.write("secret", &MARK.repeat(3));
-    let yaml = format!("store: '{}'\n{}{ROUTES}", redis.url(), login(""));
+    stage.write("client-secret", MARK);
+    let checks = ([127, 0, 0, 1], free_port()).into();
+    let forward_auth = format!("forward_auth: {{listen: \"{checks}\", dialect: envoy}}");
+    let yaml = format!("store: '{}'\n{forward_auth}\n{}{ROUTES}", redis.url(), login(""));
     let world = stage.spawn(&yaml, &[("VPGATE_LOG", "trace"), ("RUST_LOG", "trace")]).await;
     let (process, claims) = (world.process.as_ref().unwrap(), json!({"name": MARK, "adult": true, "more": [MARK]}));
     let good = async || world.present().await.claims(claims.clone());
@@ -80,6 +117,12 @@ async fn nothing_that_was_planted_shows_at_the_most_verbose_level() {
         }
     }
 
+    for path in ["/other", "/cel"] {
+        let token = record.plant(good().await.sign().unwrap());
+        record.told.push(request(checks, &format!("GET /check{path}?vp_token={token}"), &[], b"").await);
+    }
+    record.take_the_rarer_paths(&world, &claims).await;
+
     let (wire, json) = (json!({"to": MARK}).to_string(), ("Content-Type", "application/json"));
     let challenge = world.send("POST /wires", &[json], wire.as_bytes()).await.json();
     let signed = world.issuer.present(text(&challenge, "nonce"), CLIENT_ID);
@@ -91,12 +134,13 @@ async fn nothing_that_was_planted_shows_at_the_most_verbose_level() {
     }
 
     let mut browser = Browser::new(world.address);
-    for claims in [json!({"name": MARK, "adult": MARK}), claims.clone()] {
-        let asked = browser.start(&format!("/{MARK}")).await;
+    // A failure's page links to where the visitor was going.
+    for (claims, path) in [(json!({"name": MARK, "adult": MARK}), ""), (claims.clone(), MARK)] {
+        let asked = browser.start(&format!("/{path}")).await;
         let token = record.plant(present(&world.stage, &asked).claims(claims).sign().unwrap());
         let back = text(&post(&world, &asked, "vp_token", &token).await.json(), "redirect_uri").to_owned();
         record.planted.extend(parameters(&back)["response_code"].as_str().map(str::to_owned));
-        browser.get(&back).await;
+        record.told.extend(Some(browser.get(&back).await).filter(|page| page.status >= 400));
         record.told.push(post(&world, &asked, "vp_token", &token).await);
     }
     browser.cookies.into_values().for_each(|cookie| drop(record.plant(cookie)));

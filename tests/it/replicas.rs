@@ -100,7 +100,7 @@ fn evict(redis: &Redis) {
     for words in ["maxmemory-policy volatile-ttl", "maxmemory 1"] {
         assert_eq!(redis.cli(&format!("CONFIG SET {words}")), "OK");
     }
-    while !redis.cli("KEYS *:nonce:*").is_empty() {}
+    assert!((0..5000).any(|_| redis.cli("KEYS *:nonce:*").is_empty()), "nothing is evicted");
     assert_eq!(redis.cli("CONFIG SET maxmemory 0"), "OK");
 }
 
@@ -159,6 +159,26 @@ async fn nothing_passes_twice_after_a_flush_an_eviction_or_a_snapshot_loaded_in_
             fleet.spend_ours().await;
         }
         fault(&redis);
+        fleet.assert_none_passes_again(&spent).await;
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn nothing_passes_twice_after_the_sentinels_primary_evicts_or_restarts_without_a_failover() {
+    let mut primary = Redis::started("").await;
+    let watch = format!("sentinel monitor main 127.0.0.1 {} 1\nsentinel auth-pass main {PASSWORD}", primary.port);
+    let sentinel = Redis::started(&watch).await;
+    let url = format!("redis+sentinel://:{PASSWORD}@127.0.0.1:{}/main?sentinel_password={PASSWORD}", sentinel.port);
+    let fleet = Fleet::on(&url).await;
+    for fault in ["eviction", "empty", "snapshot"] {
+        assert!(fault != "snapshot" || primary.cli("SAVE") == "OK");
+        let spent = fleet.spend().await;
+        if fault == "eviction" {
+            evict(&primary);
+        } else {
+            primary.kill();
+            primary.start().await;
+        }
         fleet.assert_none_passes_again(&spent).await;
     }
 }

@@ -7,6 +7,8 @@ use serde_json::Value;
 
 use crate::project::at;
 use crate::sessions::outcome;
+use crate::sign_in::login;
+use crate::support::browser::Browser;
 use crate::support::{Redis, Stage, vpgate};
 
 fn json(name: &str) -> Value {
@@ -18,6 +20,14 @@ fn the_configuration_and_the_evidence_of_format_1_open() {
     for command in ["check -c vpgate.yaml", "verify -c vpgate.yaml --body wire.json evidence.json"] {
         let output = vpgate(&at("tests/stored/1"), &command.split(' ').collect::<Vec<_>>(), "");
         assert_eq!(output.code, 0, "{}{}", output.stdout, output.stderr);
+    }
+}
+
+#[test]
+fn an_evidence_record_cannot_stand_in_for_a_token_that_is_held_to_a_flag() {
+    for flag in ["--nonce=n", "--now=1", "--path=/"] {
+        let output = vpgate(&at("tests/stored/1"), &["verify", "-c", "vpgate.yaml", flag, "evidence.json"], "");
+        assert!(output.code == 2 && output.stderr.contains("this is an evidence record"), "{}", output.stderr);
     }
 }
 
@@ -52,4 +62,23 @@ async fn a_session_a_test_wallet_and_a_redis_record_of_format_1_keep_their_meani
     for (name, value) in json("headers.json").as_object().unwrap() {
         assert_eq!(world.app.last().header(name), value.as_str());
     }
+}
+
+#[tokio::test]
+async fn a_redis_marker_and_a_ledger_of_format_1_keep_their_meaning() {
+    let (stage, redis) = (Stage::new().await, Redis::started("").await);
+    for command in json("redis-state.json").as_array().unwrap() {
+        redis.cli(command.as_str().unwrap());
+    }
+    stage.write("secret", &"s".repeat(32));
+    let routes = "routes: [{nonce: app}, {path: /wires, methods: [POST], transaction: {type: t}}]";
+    let world = stage.start(&format!("store: '{}'\nsecret_file: secret\n{}{routes}", redis.url(), login(""))).await;
+
+    // The marker dates a loss in the far future, and the ledger has one entry that has run out.
+    world.clock.advance(5);
+    assert_eq!(world.get_with("/", &world.token().await).await.outcome(), "401 nonce_invalid");
+    assert_eq!(Browser::new(world.address).post("/wires", &[("a", "1")]).await.shows(), "200");
+    let form = redis.cli("KEYS *:form:??????????????????????");
+    let total = 864 + redis.cli(&format!("GET {form}")).len();
+    assert_eq!(redis.cli("GET vpgate:1:{0}:form:total"), total.to_string());
 }

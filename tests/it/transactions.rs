@@ -14,6 +14,7 @@ use tokio::net::TcpListener;
 use vpgate::Code;
 use vpgate::wallet::Shape;
 
+use crate::revocation::publish;
 use crate::sign_in::{login, post, present, text};
 use crate::support::browser::{Browser, FORM, parameters};
 use crate::support::{CLIENT_ID, Redis, Reply, Site, Stage, World, free_port, raw, request, trusting, vpgate};
@@ -310,6 +311,40 @@ async fn a_form_is_parked_signed_and_sent_once_in_place_of_its_handle() {
         [redis.cli("GET vpgate:1:{0}:form:total"), redis.cli("GET vpgate:1:{0}:session:total")],
         [left_behind.to_string(), "0".into()]
     );
+}
+
+#[tokio::test]
+async fn a_form_past_its_size_or_the_forms_budget_is_refused_and_api_clients_are_not() {
+    let (stage, redis) = (Stage::new().await, Redis::started("").await);
+    stage.write("secret", &"s".repeat(32));
+    let world = stage.start(&format!("store: '{}'\nsecret_file: secret\n{}{ROUTES}", redis.url(), login(""))).await;
+    let mut browser = Browser::new(world.address);
+    let mut submit = async |csrf: &str| {
+        browser.post("/wires", &[("to_account", "1"), ("amount", "1"), ("csrf", csrf)]).await.shows()
+    };
+    assert_eq!([submit(&"c".repeat(16 << 10)).await, submit("c").await], ["413 too_large", "200"]);
+    redis.cli(&format!("SET vpgate:1:{{0}}:form:total {}", 64 << 20));
+    assert_eq!(submit("c").await, "503 store_unavailable");
+    let token = sign(&world, "POST /wires", WIRE, Shape::Page).await;
+    assert_eq!(send(&world, "POST /wires", WIRE, &token).await.outcome(), "200");
+}
+
+#[tokio::test]
+async fn a_credential_that_is_revoked_after_signing_a_form_does_not_send_it() {
+    let (stage, lists) = (Stage::new().await, Site::start().await);
+    publish(&lists, &stage.issuer, false, 100);
+    let issuer = trusting(&format!("jwks_file: jwks.json, allow_origins: ['{}']", lists.url()));
+    let world = stage.start(&format!("{issuer}{}{ROUTES}", login(""))).await;
+    let mut browser = Browser::new(world.address);
+    let asked = parameters(&browser.post("/wires", &[("to_account", "1"), ("amount", "1")]).await.link());
+    let [data]: [String; 1] = serde_json::from_str(text(&asked, "transaction_data")).unwrap();
+    let token = present(&world, &asked).transaction_data(&data).status(&lists.url()).sign().unwrap();
+    let page = browser.get(text(&post(&world, &asked, "vp_token", &token).await.json(), "redirect_uri")).await;
+    publish(&lists, &world.issuer, true, 100);
+    world.clock.advance(100);
+    let handle = page.attribute("name=\"vpgate_handle\" value=");
+    assert_eq!(browser.post("/wires", &[("vpgate_handle", &handle)]).await.shows(), "403 credential_revoked");
+    assert_eq!(world.app.connections(), 0);
 }
 
 #[tokio::test]

@@ -46,10 +46,10 @@ async fn an_upstream_that_is_down_or_silent_has_its_code() {
         (reply.outcome().as_str(), reply.header("cache-control")),
         ("502 upstream_unavailable", Some("no-store"))
     );
-    let silent = World::start(&format!("upstream_timeout: 100ms\n{PUBLIC}")).await;
+    let silent = World::start(&format!("upstream_timeout: 1s\n{PUBLIC}")).await;
     silent.app.handle(|_| None);
     assert_eq!(silent.get("/").await.outcome(), "504 upstream_timeout");
-    assert_eq!(silent.app.seen().len(), 1);
+    crate::support::eventually("the request", async || silent.app.seen().len() == 1).await;
 }
 
 async fn read_until(stream: &mut TcpStream, end: &[u8]) {

@@ -17,6 +17,10 @@ pub(super) fn read(text: &str, args: &mut Args) -> Result<Option<Evidence>, Fail
     if !text.contains("\"vpgate_evidence\"") {
         return Ok(None);
     }
+    // Or a stranger could send a record in place of a token, and choose what it is checked against.
+    if args.nonce.is_some() || args.now.is_some() || args.path.is_some() {
+        return Err(Failure::misuse("this is an evidence record, which brings its own --nonce, --now and --path"));
+    }
     let record: Evidence = serde_json::from_str(text)
         .map_err(|error| Failure::Misuse(format!("the evidence record is damaged: {error}")))?;
     if record.vpgate_evidence != Evidence::VERSION {

@@ -141,6 +141,9 @@ async fn no_fault_brings_a_wrong_admission_and_the_gateway_recovers_from_each() 
     println!("Answers: {:?}\nReached the application: {reached:?}", traffic.outcomes.lock().unwrap());
     println!("KiB and open files after each round: {footprints:?}");
     assert!(reached.keys().eq(&["once", "public", "session"]));
+    for code in ["store_unavailable", "status_unavailable", "upstream_unavailable", "nonce_replayed"] {
+        assert!(traffic.outcomes.lock().unwrap().contains_key(code), "no fault led to {code}");
+    }
     assert!(replicas.iter().all(|replica| !replica.log().contains("panicked")));
     let (first, last) = (footprints[0], footprints[footprints.len() - 1]);
     // The cache of signatures takes 3 MB as it fills.

@@ -63,11 +63,12 @@ impl Redis {
     }
 
     pub(crate) fn cli(&self, words: &str) -> String {
+        // What stands in quotes is one word.
+        let parts = words.split('"').zip([false, true].into_iter().cycle());
+        let words =
+            parts.flat_map(|(part, quoted)| if quoted { vec![part] } else { part.split_whitespace().collect() });
         let mut command = Command::new("redis-cli");
-        command
-            .env("REDISCLI_AUTH", PASSWORD)
-            .args(["-h", "127.0.0.1", "-p", &self.port.to_string()])
-            .args(words.split(' '));
+        command.env("REDISCLI_AUTH", PASSWORD).args(["-h", "127.0.0.1", "-p", &self.port.to_string()]).args(words);
         String::from_utf8(command.output().unwrap().stdout).unwrap().trim().to_owned()
     }
 
