@@ -96,7 +96,14 @@ fn top_level_faults_are_named() {
             ("upstream: http://app:3000/shop", "write http://app:3000"),
         ],
     );
-    assert_faults("%", &[("", "the file is empty"), (HEAD, "issuers: name at least one")]);
+    assert_faults(
+        "%",
+        &[
+            ("a:\u{a0}1\nb: 2", "line 1 has a no-break space"),
+            ("", "the file is empty"),
+            (HEAD, "issuers: name at least one"),
+        ],
+    );
 }
 
 #[test]

@@ -22,13 +22,15 @@ pub(super) fn read(text: &str, report: &mut Report) -> Option<Value> {
     let line = error.location().map(|location| location.line());
     report.lines.extend(line.map(|line| (At::ROOT, line)));
     let source = (1..).zip(text.lines()).find(|(number, _)| Some(*number) == line).map_or("", |(_, source)| source);
-    let mend = match source {
-        _ if source.trim_start_matches(' ').starts_with('\t') => "; indent with spaces, not tabs",
-        _ if source.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) => {
-            "; the line has a no-break space, where a plain one is due"
-        }
-        _ if source.contains("${") => "; inside [] or {}, put ${VAR} in quotes",
-        _ => "",
+    // One after a key shows only on a later line.
+    let no_break = (1_u64..).zip(text.lines()).take_while(|(number, _)| Some(*number) <= line).find(|(_, source)| {
+        source.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) && !source.starts_with('#')
+    });
+    let mend = match no_break {
+        _ if source.trim_start_matches(' ').starts_with('\t') => "; indent with spaces, not tabs".to_owned(),
+        Some((number, _)) => format!("; line {number} has a no-break space, where a plain one is due"),
+        None if source.contains("${") => "; inside [] or {}, put ${VAR} in quotes".to_owned(),
+        None => String::new(),
     };
     report
         .fault(&At::ROOT, format_args!("not valid YAML: {}{mend}", error.render_with_formatter(&UserMessageFormatter)))
