@@ -1,5 +1,8 @@
 //! Public keys (RFC 7517), and their preparation for verifying.
 
+use std::sync::OnceLock;
+
+use aws_lc_rs::digest;
 use aws_lc_rs::signature::{self as lc, ParsedPublicKey, RsaPublicKeyComponents};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -117,7 +120,7 @@ impl PublicKey {
             (Self::Rsa { n, e }, Algorithm::Ps512) => rsa(&lc::RSA_PSS_2048_8192_SHA512, n, e),
             _ => return Err(KeyError::Unfit(algorithm)),
         };
-        Ok(VerifyingKey { algorithm, key: key.map_err(|_| KeyError::Invalid)? })
+        Ok(VerifyingKey { algorithm, key: key.map_err(|_| KeyError::Invalid)?, digest: OnceLock::new() })
     }
 
     /// The members that RFC 7638 §3.2 requires.
@@ -150,6 +153,7 @@ impl PublicKey {
 pub(crate) struct VerifyingKey {
     algorithm: Algorithm,
     key: ParsedPublicKey,
+    digest: OnceLock<[u8; 32]>,
 }
 
 impl VerifyingKey {
@@ -157,8 +161,15 @@ impl VerifyingKey {
         self.algorithm
     }
 
-    pub(super) fn digest(&self) -> [u8; 32] {
-        Sha256::new_with_prefix(self.algorithm.name()).chain_update(&self.key).finalize().into()
+    pub(super) fn digest(&self) -> &[u8; 32] {
+        self.digest
+            .get_or_init(|| Sha256::new_with_prefix(self.algorithm.name()).chain_update(&self.key).finalize().into())
+    }
+
+    /// [`Self::verifies`], for a message that has been fed to its hash already.
+    pub(super) fn verifies_sha256(&self, message: Sha256, signature: &[u8]) -> bool {
+        digest::Digest::import_less_safe(&message.finalize(), &digest::SHA256)
+            .is_ok_and(|digest| self.key.verify_digest_sig(&digest, signature).is_ok())
     }
 
     pub(super) fn verifies(&self, message: &[u8], signature: &[u8]) -> bool {

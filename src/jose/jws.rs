@@ -1,5 +1,7 @@
 //! Compact JSON Web Signatures (RFC 7515).
 
+use std::sync::OnceLock;
+
 use quick_cache::sync::Cache;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -11,9 +13,12 @@ pub(crate) struct Jws<'a> {
     pub(crate) header: Object,
     pub(crate) algorithm: Algorithm,
     payload: Object,
-    text: &'a str,
     signing_input: &'a str,
+    /// The dot and the signature that follow the signing input.
+    rest: &'a str,
     signature: Vec<u8>,
+    /// SHA-256, fed the signing input. Its check, its place in a cache and `sd_hash` all begin so.
+    sha256: OnceLock<Sha256>,
 }
 
 /// What is wrong with a JWS. Each reads on from the JWS's name.
@@ -55,7 +60,8 @@ impl<'a> Jws<'a> {
         if signature.is_empty() {
             return Err(JwsError::Unsigned);
         }
-        Ok(Self { header, algorithm, payload, text, signing_input, signature })
+        let (_, rest) = text.split_at(signing_input.len());
+        Ok(Self { header, algorithm, payload, signing_input, rest, signature, sha256: OnceLock::new() })
     }
 
     /// RFC 7515 §4.1.9: `typ` is a media type, in any case, with or without `application/`.
@@ -82,13 +88,26 @@ impl<'a> Jws<'a> {
 
     /// Proof that `key` signed this, if it did.
     pub(crate) fn verify(&self, key: &VerifyingKey) -> Option<Signed> {
-        let good = key.algorithm() == self.algorithm && key.verifies(self.signing_input.as_bytes(), &self.signature);
+        let good = match self.algorithm {
+            other if other != key.algorithm() => false,
+            Algorithm::Es256 => key.verifies_sha256(self.hashed_input(), &self.signature),
+            _ => key.verifies(self.signing_input.as_bytes(), &self.signature),
+        };
         good.then_some(Signed(()))
+    }
+
+    /// The SHA-256 of this JWS's text with `suffix` after it.
+    pub(crate) fn sha256_with(&self, suffix: impl AsRef<[u8]>) -> [u8; 32] {
+        self.hashed_input().chain_update(self.rest).chain_update(suffix).finalize().into()
+    }
+
+    fn hashed_input(&self) -> Sha256 {
+        self.sha256.get_or_init(|| Sha256::new_with_prefix(self.signing_input)).clone()
     }
 
     /// [`Self::verify`], without the arithmetic if this very key has verified this very text before.
     pub(crate) fn verify_cached(&self, key: &VerifyingKey, known: &KnownSignatures) -> Option<Signed> {
-        let digest: [u8; 32] = Sha256::new_with_prefix(key.digest()).chain_update(self.text).finalize().into();
+        let digest = self.sha256_with(key.digest());
         if known.0.get(&digest).is_some() {
             return Some(Signed(()));
         }

@@ -62,9 +62,8 @@ impl Disclosed<'_> {
         if !challenge.audiences.contains(&aud) {
             return Err(Error::Audience { accepted: challenge.audiences.to_vec(), received: aud });
         }
-        let computed = self.hash.digest(self.hashed);
-        if sd_hash != computed {
-            return Err(Error::SdHash { computed, received: sd_hash });
+        if sd_hash != self.sd_hash {
+            return Err(Error::SdHash { computed: self.sd_hash, received: sd_hash });
         }
         Ok(Bound { claims: self.claims, holder: holder.key, audience: aud, nonce, presented_at, transaction })
     }

@@ -17,7 +17,7 @@ pub(crate) use self::error::Error;
 pub(crate) use self::hash::Hash;
 pub(crate) use self::key_binding::{Bound, Challenge};
 pub(crate) use self::validity::{Dates, Moment, check_validity};
-use crate::jose::{Jws, Object, Signed, json};
+use crate::jose::{Jws, Object, Signed, base64url, json};
 
 /// A credential with every claim disclosed has a few dozen.
 const MAX_DISCLOSURES: usize = 1000;
@@ -28,6 +28,8 @@ pub(crate) struct SdJwt<'a> {
     disclosures: Vec<&'a str>,
     /// All up to and including the last `~`.
     hashed: &'a str,
+    /// The same, from the first `~`.
+    after_jwt: &'a str,
     key_binding: &'a str,
 }
 
@@ -37,7 +39,8 @@ pub(crate) struct Disclosed<'a> {
     /// The top-level claims that came from a disclosure or hold a digest.
     selective: Vec<String>,
     hash: Hash,
-    hashed: &'a str,
+    /// What the key-binding JWT's `sd_hash` must be (§4.3.1).
+    sd_hash: String,
     key_binding: &'a str,
 }
 
@@ -54,7 +57,8 @@ impl<'a> SdJwt<'a> {
         if disclosures.contains(&"") {
             return Err(Error::EmptyDisclosure);
         }
-        Ok(Self { jwt: Jws::parse(jwt).map_err(Error::IssuerJwt)?, disclosures, hashed, key_binding })
+        let (_, after_jwt) = hashed.split_at(jwt.len());
+        Ok(Self { jwt: Jws::parse(jwt).map_err(Error::IssuerJwt)?, disclosures, hashed, after_jwt, key_binding })
     }
 
     pub(crate) fn disclosure_count(&self) -> usize {
@@ -63,6 +67,7 @@ impl<'a> SdJwt<'a> {
 
     /// RFC 9901 §7.1, steps 3 to 5.
     pub(crate) fn disclose(self, signed: Signed, hashes: &[Hash]) -> Result<Disclosed<'a>, Error> {
+        let sha256 = self.jwt.sha256_with(self.after_jwt);
         let mut claims = self.jwt.into_payload(signed);
         let name = claims.remove("_sd_alg");
         let hash = name
@@ -71,7 +76,8 @@ impl<'a> SdJwt<'a> {
             .filter(|hash| hashes.contains(hash))
             .ok_or_else(|| Error::Hash { accepted: hashes.to_vec(), received: json::show(name.as_ref()) })?;
         let selective = disclosure::apply(&mut claims, &self.disclosures, hash)?;
-        Ok(Disclosed { claims, selective, hash, hashed: self.hashed, key_binding: self.key_binding })
+        let sd_hash = if hash == Hash::Sha256 { base64url::encode(sha256) } else { hash.digest(self.hashed) };
+        Ok(Disclosed { claims, selective, hash, sd_hash, key_binding: self.key_binding })
     }
 }
 

@@ -6,13 +6,16 @@ use std::sync::Arc;
 use quick_cache::sync::Cache;
 use rustls_pki_types::CertificateDer;
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
 use super::{Chain, ChainError, Key, X509Trust, decode, parse, time};
 use crate::base::Time;
 
-/// By a digest of the `x5c`. An issuer has a few at a time, and a reload begins anew.
-pub(crate) struct KnownChains(Cache<[u8; 32], Arc<Certified>>);
+/// Of a chain to remember. Real ones take far less, but a stranger can pad a good one.
+const MAX_BYTES: usize = 16 << 10;
+
+/// By the `x5c` itself, which is quicker to compare than to hash. An issuer has a few at a time, and a
+/// reload begins anew.
+pub(crate) struct KnownChains(Cache<Value, Arc<Certified>>);
 
 /// The issuer's key, and the chain that shows it to be.
 pub(in crate::trust) struct Certified {
@@ -30,20 +33,16 @@ impl Default for KnownChains {
 
 impl X509Trust {
     pub(in crate::trust) fn validate(&self, x5c: &Value, now: Time) -> Result<Arc<Certified>, ChainError> {
-        let mut digest = Sha256::new();
-        for entry in x5c.as_array().ok_or(ChainError::Malformed)? {
-            let text = entry.as_str().ok_or(ChainError::Malformed)?;
-            digest = digest.chain_update(text.len().to_be_bytes()).chain_update(text);
-        }
-        let digest: [u8; 32] = digest.finalize().into();
-        if let Some(known) = self.known.0.get(&digest).filter(|known| known.steady.contains(&now.secs())) {
+        if let Some(known) = self.known.0.get(x5c).filter(|known| known.steady.contains(&now.secs())) {
             return Ok(known);
         }
         let certificates = decode(x5c)?;
         let (key, chain) = self.validate_anew(&certificates, now)?;
         let certified =
             Arc::new(Certified { key, chain, steady: self.steady(&certificates, now.secs()).unwrap_or_default() });
-        self.known.0.insert(digest, certified.clone());
+        if certificates.iter().map(|der| der.len()).sum::<usize>() <= MAX_BYTES {
+            self.known.0.insert(x5c.clone(), certified.clone());
+        }
         Ok(certified)
     }
 

@@ -174,3 +174,15 @@ fn a_pem_block_must_hold_a_certificate_and_only_a_root_is_self_issued() {
     let chain = decode(&build(good()).1).unwrap();
     assert_eq!(chain.iter().map(|der| is_self_issued(der)).collect::<Vec<_>>(), [false, false, true]);
 }
+
+#[test]
+fn a_chain_is_remembered_unless_it_is_padded() {
+    let (trust, mut x5c) = build(good());
+    let remembered = |x5c: &Value| {
+        let [first, second] = [(); 2].map(|()| trust.validate(x5c, NOW).unwrap());
+        std::sync::Arc::ptr_eq(&first, &second)
+    };
+    assert!(remembered(&x5c));
+    x5c.as_array_mut().unwrap().push(STANDARD.encode([0; 16 << 10]).into());
+    assert!(!remembered(&x5c));
+}
