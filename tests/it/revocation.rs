@@ -229,7 +229,7 @@ async fn a_credential_that_passed_before_is_refused_once_revoked_or_once_a_reloa
 }
 
 #[tokio::test]
-async fn a_fetched_crl_revokes_a_known_chain_and_neither_a_forged_nor_an_older_one_has_the_last_word() {
+async fn a_fetched_crl_revokes_a_known_chain_and_an_older_one_does_not_undo_that_even_after_a_forgery() {
     let (stage, point) = (Stage::new().await, Site::start().await);
     let authority = Authority::generate("CA").unwrap().with_crl_at(&point.url());
     let issuer = authority.issuer(["O", "CN"], TestIssuer::ISS, TestIssuer::VCT).unwrap();
@@ -243,10 +243,11 @@ async fn a_fetched_crl_revokes_a_known_chain_and_neither_a_forged_nor_an_older_o
         world.get_with("/", &world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap()).await.outcome()
     };
     for (crl, expected) in [
-        (forged_newer, "503 status_unavailable"),
         (older.clone(), "200"),
         (newer, "401 certificate_invalid"),
-        (older, "401 certificate_invalid"),
+        (older.clone(), "401 certificate_invalid"),
+        (forged_newer, "503 status_unavailable"),
+        (older, "503 status_unavailable"),
     ] {
         point.handle(move |_| Some(http::Response::new(crl.clone().into())));
         let before = point.seen().len();

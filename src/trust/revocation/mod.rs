@@ -4,7 +4,6 @@ mod cache;
 pub(crate) mod status_list;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -32,10 +31,6 @@ pub(crate) struct Revocations {
 struct Crl {
     list: CertRevocationList<'static>,
     date: Time,
-    /// Whether a chain has shown its signature to hold. Until then its date may be a forger's.
-    verified: AtomicBool,
-    /// The date of the last one before it that was verified.
-    floor: Time,
 }
 
 #[derive(Clone)]
@@ -75,11 +70,7 @@ impl Revocations {
                         .await,
                 );
             }
-            let verdict = trust.check_crls(chain, fetched.iter().map(|crl| &crl.value.list), self.source.clock.now());
-            if !chain.der.is_empty() && !verdict.as_ref().is_err_and(|it| it.code() == Code::StatusUnavailable) {
-                fetched.iter().for_each(|crl| crl.value.verified.store(true, Relaxed));
-            }
-            verdict?;
+            trust.check_crls(chain, fetched.iter().map(|crl| &crl.value.list), self.source.clock.now())?;
         }
         match status {
             Some(status) if !issuer.ignore_status => self.check_status(issuer, status).await,
@@ -184,12 +175,12 @@ impl Source {
         let der = download(fetcher, &url, "application/pkix-crl").await?.body;
         let crl =
             OwnedCertRevocationList::from_der(&der).map_err(|error| format!("the CRL cannot be read: {error}"))?;
-        let floor = |held: &Crl| if held.verified.load(Relaxed) { held.date } else { held.floor };
-        let floor = held.map(|held| floor(&held.value)).unwrap_or_default();
-        let date = crl_date(&der).filter(|date| (floor..=self.clock.now().plus(self.leeway)).contains(date));
-        let date = date.ok_or("the CRL is dated in the future, or before one that was verified")?;
+        let date = crl_date(&der).filter(|date| *date <= self.clock.now().plus(self.leeway));
+        // Even if the one held turns out forged: else a forgery would clear the way for an old CRL.
+        let date = date.filter(|date| held.is_none_or(|held| held.value.date <= *date));
+        let date = date.ok_or("the CRL is dated in the future, or before the one held")?;
         Ok(Fetched {
-            value: Crl { list: crl.into(), date, verified: AtomicBool::new(false), floor },
+            value: Crl { list: crl.into(), date },
             bytes: der.len().saturating_mul(4),
             good_until: self.clock.now().plus(LONGEST),
             refresh_in: issuer.refresh,
