@@ -22,14 +22,15 @@ pub(super) fn read(text: &str, report: &mut Report) -> Option<Value> {
     let line = error.location().map(|location| location.line());
     report.lines.extend(line.map(|line| (At::ROOT, line)));
     let source = (1..).zip(text.lines()).find(|(number, _)| Some(*number) == line).map_or("", |(_, source)| source);
-    // One after a key shows only on a later line.
+    // One after a key shows only on a later line. In a comment or in quotes, one does no harm.
     let no_break = (1_u64..).zip(text.lines()).take_while(|(number, _)| Some(*number) <= line).find(|(_, source)| {
-        source.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) && !source.starts_with('#')
+        source.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii())
+            && !source.contains(['#', '"', '\''])
     });
     let mend = match no_break {
         _ if source.trim_start_matches(' ').starts_with('\t') => "; indent with spaces, not tabs".to_owned(),
+        _ if source.contains("${") => "; inside [] or {}, put ${VAR} in quotes".to_owned(),
         Some((number, _)) => format!("; line {number} has a no-break space, where a plain one is due"),
-        None if source.contains("${") => "; inside [] or {}, put ${VAR} in quotes".to_owned(),
         None => String::new(),
     };
     report

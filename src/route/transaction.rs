@@ -124,14 +124,15 @@ fn form(body: &[u8]) -> Result<Exact, BodyError> {
     Ok(Exact::Object(fields))
 }
 
-/// Go reads names in any case, and PHP reads `.`, a space and an unmatched `[` as `_`.
+/// Go reads names in any case, and PHP ends one at a NUL and reads `.`, a space and an unmatched `[` as `_`.
 fn fold(name: &str) -> String {
+    let name = name.split_once('\0').map_or(name, |(before, _)| before);
     name.trim_start().to_uppercase().to_lowercase().replace(['.', ' ', '['], "_")
 }
 
 /// The field that a name such as `amount[]` or, in Rack, `[amount]` writes to.
 fn stem(name: &str) -> String {
-    fold(name.trim_start_matches(['[', ']']).split(['[', ']', '\0']).next().unwrap_or_default())
+    fold(name.trim_start_matches(['[', ']']).split(['[', ']']).next().unwrap_or_default())
 }
 
 /// The top-level fields that some server or other writes to for this name. Spring and ASP.NET nest at a dot.
@@ -260,6 +261,8 @@ mod tests {
             ("amount=1", "[amount]=2"),
             ("to_name=1&to[name=2", ""),
             ("to_name=1", "to[name=2"),
+            ("to_name=1", "to[name%00x=2"),
+            ("a=1&a%00x=2", ""),
             ("to.account=1", "to[account]=2"),
             (r#"{"to": {"account": 1}}"#, "to.account=2"),
         ] {
