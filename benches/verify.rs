@@ -2,7 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::indexing_slicing, reason = "a benchmark fails by panicking")]
 
-use std::time::SystemTime;
+use std::time::{Instant, SystemTime};
 
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::signature::{
@@ -19,7 +19,8 @@ use vpgate::{Issuer, Verifier};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Every input is new: a processor learns the branches of a signature that it checks again and again.
-const BATCH: BatchSize = BatchSize::NumIterations(32);
+const INPUTS: u8 = 32;
+const ROUNDS: usize = 301;
 
 fn main() {
     let (test, now) = (TestIssuer::generate().unwrap(), SystemTime::now());
@@ -36,23 +37,43 @@ fn main() {
     let jwts = [token.split('~').next(), token.rsplit('~').next()];
     let texts = jwts.map(|jwt| jwt.unwrap().rsplit_once('.').unwrap().0.as_bytes());
 
-    let mut criterion = Criterion::default().configure_from_args();
+    let check = |signed: &mut [(ParsedPublicKey, Signature); 2]| {
+        signed.iter().zip(texts).for_each(|((key, signature), text)| key.verify_sig(text, signature.as_ref()).unwrap());
+    };
+
+    let (mut criterion, batch) = (Criterion::default().configure_from_args(), BatchSize::NumIterations(INPUTS.into()));
     criterion.bench_function("two bare signature checks", |bencher| {
-        let check = |signed: &mut [(ParsedPublicKey, Signature); 2]| {
-            signed
-                .iter()
-                .zip(texts)
-                .for_each(|((key, signature), text)| key.verify_sig(text, signature.as_ref()).unwrap());
-        };
-        bencher.iter_batched_ref(|| texts.map(sign), check, BATCH);
+        bencher.iter_batched_ref(|| texts.map(sign), check, batch);
     });
     criterion.bench_function("a credential never seen", |bencher| {
-        bencher.iter_batched_ref(|| present(&mut issue()), verify, BATCH);
+        bencher.iter_batched_ref(|| present(&mut issue()), verify, batch);
     });
     criterion.bench_function("a known credential", |bencher| {
-        bencher.iter_batched_ref(|| present(&mut known), verify, BATCH);
+        bencher.iter_batched_ref(|| present(&mut known), verify, batch);
     });
     criterion.final_summary();
+
+    // Criterion times them one after another, and a shared machine changes its speed in between.
+    let round = |_| {
+        let bare = micros(|| texts.map(sign), check);
+        [bare, micros(|| present(&mut issue()), verify) / bare, micros(|| present(&mut known), verify) / bare]
+    };
+    let mut rounds: Vec<[f64; 3]> = (0..ROUNDS).map(round).collect();
+    let [bare, new, known] = [0, 1, 2].map(|case| {
+        rounds.sort_by(|one, other| one[case].total_cmp(&other[case]));
+        rounds[ROUNDS / 2][case]
+    });
+    println!(
+        "In turn, bare checks take {bare:.0} µs, a new credential {new:.2} times that, and a known one {known:.2}."
+    );
+}
+
+/// The mean time of `work`, on inputs that are made beforehand.
+fn micros<T>(make: impl FnMut() -> T, work: impl FnMut(&mut T)) -> f64 {
+    let mut inputs: Vec<T> = std::iter::repeat_with(make).take(INPUTS.into()).collect();
+    let started = Instant::now();
+    inputs.iter_mut().for_each(work);
+    started.elapsed().as_secs_f64() * 1e6 / f64::from(INPUTS)
 }
 
 /// The key is parsed already, which a holder's never is.
