@@ -236,6 +236,17 @@ fn what_is_allowed_but_surprising_gets_a_warning() {
 }
 
 #[test]
+fn a_subject_pin_or_any_leaf_needs_no_warning() {
+    for issuer in [
+        "{preset: proof, x509: {issued_by: {CN: CA}}}",
+        "{iss: a, vct: [t], x509: {roots_file: roots.pem, subject: {CN: A}, issued_by: {CN: CA}}}",
+        "{iss: a, vct: [t], x509: {roots_file: roots.pem, any_leaf: true, issued_by: {CN: CA}}}",
+    ] {
+        assert_eq!(read(&format!("{HEAD}issuers: {{a: {issuer}}}")).1, "", "{issuer}");
+    }
+}
+
+#[test]
 fn the_shorthand_becomes_a_valid_dcql_query() {
     use serde_json::json;
     assert_eq!(dcql_query("{}"), json!({"id": "default", "format": "dc+sd-jwt", "meta": {"vct_values": ["t"]}}));

@@ -136,3 +136,21 @@ pub(crate) struct Signed(());
 fn object(part: &str) -> Result<Object, json::Error> {
     json::parse_object(&base64url::decode(part)?)
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::jose::SigningKey;
+
+    #[test]
+    fn a_good_signature_counts_only_under_the_keys_own_algorithm() {
+        let signer = SigningKey::generate(Algorithm::Es256).unwrap();
+        let key = signer.public().prepare(Algorithm::Es256).unwrap();
+        for (alg, good) in [("ES256", true), ("ES384", false)] {
+            let text = signer.sign(&json!({"alg": alg}), &json!({})).unwrap();
+            assert_eq!(Jws::parse(&text).unwrap().verify(&key).is_some(), good, "{alg}");
+        }
+    }
+}

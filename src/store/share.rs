@@ -56,6 +56,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn each_holder_has_two_debts_and_shares_few_with_others() {
+        let (shares, mut used) = (Shares::of(0), std::collections::HashSet::new());
+        for holder in 0..1000 {
+            let debts: Vec<_> = shares.debts(&holder.to_string()).map(std::ptr::from_ref).collect();
+            assert!(debts.len() == 2 && debts[0] != debts[1]);
+            used.extend(debts);
+        }
+        // About 1,770, give or take 13.
+        assert!(used.len() > 1500);
+    }
+
+    #[test]
     fn a_holder_has_a_twentieth_of_the_store_and_gets_it_back_with_time() {
         let shares = Shares::of(4000);
         let spend_all = |holder, weight, now| {

@@ -485,6 +485,7 @@ routes:
     assert!(
         check.stdout.contains("Register this URL with Proof: https://site.example/_vpgate/callback\n")
             && check.stdout.contains("Register this key")
+            && check.stdout.contains("must have login_hint")
     );
     assert!(
         check.code == 0
@@ -499,6 +500,7 @@ async fn check_says_what_a_client_id_must_be_for_its_prefix() {
     let by_uri = "redirect_uri:https://site.example/_vpgate/response";
     for (client_id, options, fault) in [
         (by_uri, "", ""),
+        ("id", "pushed: {endpoint: 'http://127.0.0.1:1'}", ""),
         ("x509_san_dns:site.example", HAIP, ""),
         ("redirect_uri:x", "", by_uri),
         (by_uri, HAIP, "requests cannot be signed"),
@@ -512,6 +514,7 @@ async fn check_says_what_a_client_id_must_be_for_its_prefix() {
         stage.configure(&format!("client_id: '{client_id}'\n{}", login(options)));
         let check = vpgate(stage.dir.path(), &["check", "-c", "vpgate.yaml"], "");
         assert!(check.stderr.contains(fault) && (check.code == 0) == fault.is_empty(), "{client_id}: {}", check.stderr);
+        assert!(!check.stdout.contains("Proof"));
     }
 }
 
