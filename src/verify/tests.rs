@@ -444,3 +444,24 @@ fn the_operator_is_told_what_was_expected_and_what_came() {
         "iat from 2027-01-15T07:55:00Z (1799999700) on / 2027-01-15T07:54:00Z (1799999640)"
     );
 }
+
+#[test]
+fn a_credential_may_have_a_thousand_disclosures_and_no_more() {
+    let with = |count: usize| {
+        verdict(|case| {
+            let more = case.draft.disclosures.len()..count;
+            case.disclose(more.map(|index| (format!("c{index}"), json!(0))).collect());
+        })
+    };
+    assert_eq!(with(1000), "ok");
+    assert_eq!(with(1001), "too_large: the presentation has more than 1000 disclosures");
+}
+
+#[test]
+fn a_refused_algorithm_is_shown_beside_those_accepted() {
+    let mut case = Case::new();
+    case.draft.header["alg"] = "HS256".into();
+    let refusal = Verifier::new([case.issuer]).verify(&case.draft.sign().unwrap(), "aud", "nonce", now()).unwrap_err();
+    let mismatch = refusal.mismatch().unwrap();
+    assert!(mismatch.expected.starts_with("ES256, ") && mismatch.received.contains("HS256"));
+}
