@@ -255,6 +255,7 @@ async fn a_fetched_crl_revokes_a_known_chain_and_an_older_one_does_not_undo_that
         eventually("two fetches", async || point.seen().len() > before + 1).await;
         assert_eq!(verdict().await, expected);
     }
+    assert!(world.metric(r#"vpgate_revocation_fetches_total{issuer="test",outcome="failure"}"#).await > 0.0);
 }
 
 #[tokio::test]
