@@ -23,7 +23,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     for sign_in in gate.table.routes().iter().filter_map(|route| route.sign_in.as_ref()) {
         let wallet = if sign_in.proof.is_some() { "Proof" } else { "the wallet, if it asks" };
         registrations.insert(format!("Register this URL with {wallet}: {}", sign_in.answer_url()));
-        if sign_in.proof.is_some() && sign_in.pushed.is_some() {
+        if sign_in.needs_login_hint() {
             registrations.insert("Proof's SDK says that a pushed request needs the visitor's e-mail address: a sign-in asks for it, but the form of a transaction must have login_hint in the query of its action".to_owned());
         }
         let bare_key = sign_in.signing.as_ref().filter(|signing| signing.x5c.is_empty());

@@ -44,8 +44,7 @@ impl Visit<'_> {
         {
             return Err(self.failed(Refusal::new(Code::CookiesDisabled, "this browser did not keep the site's cookie")));
         }
-        // Proof's SDK says that a pushed request needs a `login_hint`, which no link of ours has.
-        if sign_in.proof.is_some() && sign_in.pushed.is_some() && request.parameter("login_hint").is_none() {
+        if sign_in.needs_login_hint() && request.parameter("login_hint").is_none() {
             let kept = Vec::from_iter(url::form_urlencoded::parse(request.query().as_bytes()));
             return Ok(self.page(StatusCode::OK, "email.html", json!({"kept": kept})));
         }

@@ -61,6 +61,11 @@ impl SignIn {
         self.url(if self.response_mode == ResponseMode::Fragment { "callback" } else { "response" })
     }
 
+    /// Proof's SDK says that a pushed request needs the visitor's e-mail address.
+    pub(crate) fn needs_login_hint(&self) -> bool {
+        self.proof.is_some() && self.pushed.is_some()
+    }
+
     pub(crate) fn is_secure(&self) -> bool {
         self.public_url.starts_with("https:")
     }

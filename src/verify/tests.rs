@@ -425,6 +425,10 @@ fn the_operator_is_told_what_was_expected_and_what_came() {
         format!("{} / {}", mismatch.expected, mismatch.received).replace(&kid, "KID")
     };
     assert_eq!(told(|case| case.draft.header["kid"] = "other".into()), r#"a kid of [KID] / "other""#);
+    assert_eq!(
+        told(|case| case.draft.header["alg"] = "HS256".into()),
+        r#"ES256, ES384, ES512, EdDSA, RS256, RS384, RS512, PS256, PS384, PS512 / "HS256""#
+    );
     assert_eq!(told(|case| case.draft.header["typ"] = "JWT".into()), r#"dc+sd-jwt, vc+sd-jwt / "JWT""#);
     assert_eq!(told(|case| case.draft.key_binding_header["typ"] = Value::Null), "kb+jwt / nothing");
     assert_eq!(
@@ -455,13 +459,4 @@ fn a_credential_may_have_a_thousand_disclosures_and_no_more() {
     };
     assert_eq!(with(1000), "ok");
     assert_eq!(with(1001), "too_large: the presentation has more than 1000 disclosures");
-}
-
-#[test]
-fn a_refused_algorithm_is_shown_beside_those_accepted() {
-    let mut case = Case::new();
-    case.draft.header["alg"] = "HS256".into();
-    let refusal = Verifier::new([case.issuer]).verify(&case.draft.sign().unwrap(), "aud", "nonce", now()).unwrap_err();
-    let mismatch = refusal.mismatch().unwrap();
-    assert!(mismatch.expected.starts_with("ES256, ") && mismatch.received.contains("HS256"));
 }

@@ -3,6 +3,8 @@
 use serde_json::{Value, json};
 use vpgate::wallet::{Shape, TestIssuer};
 
+use crate::sign_in::{login, post, present, text};
+use crate::support::browser::Browser;
 use crate::support::{Redis, Stage, World, trusting};
 
 const SESSIONS: &str = "secret_file: secret\nsession: {lifetime: 1h}\n";
@@ -189,4 +191,49 @@ async fn a_session_is_tied_to_the_forwarded_host_and_to_its_credentials_audience
     );
     let elsewhere = [("VP-Session", session.as_str()), ("X-Forwarded-Host", "other.example")];
     assert_eq!(world.send("GET /", &elsewhere, b"").await.outcome(), "401 session_invalid");
+}
+
+/// From a page that is closed, through a sign-in with these claims, to that page open.
+async fn open(world: &World, browser: &mut Browser, path: &str, claims: Value) {
+    assert_eq!(browser.get(path).await.status, 401);
+    let asked = browser.start(path).await;
+    let back = post(world, &asked, "vp_token", &present(world, &asked).claims(claims).sign().unwrap()).await.json();
+    assert_eq!(browser.get(text(&back, "redirect_uri")).await.status, 303);
+    assert_eq!(browser.get(path).await.shows(), "200", "{path}");
+}
+
+const TWO_DEMANDS: &str = "routes:\n  - {claims: [a]}\n  - {path: /b, claims: [b]}\n";
+
+#[tokio::test]
+async fn a_holders_second_sign_in_adds_to_the_first() {
+    let world = World::start(&format!("{}{TWO_DEMANDS}", login(""))).await;
+    let mut browser = Browser::new(world.address);
+    open(&world, &mut browser, "/", json!({"a": 1})).await;
+    open(&world, &mut browser, "/b", json!({"b": 1})).await;
+    assert_eq!(browser.get("/").await.status, 200);
+}
+
+#[tokio::test]
+async fn another_sign_in_does_not_close_a_route_that_takes_several_credentials() {
+    let query = json!({"id": "pid", "format": "dc+sd-jwt", "multiple": true, "claims": [{"path": ["c"]}], "meta": {"vct_values": [TestIssuer::VCT]}});
+    let several = json!({"path": "/c", "dcql": {"credentials": [query]}});
+    let world = World::start(&format!("{}{TWO_DEMANDS}  - {several}", login(""))).await;
+    let mut browser = Browser::new(world.address);
+    open(&world, &mut browser, "/", json!({"a": 1})).await;
+    open(&world, &mut browser, "/c", json!({"c": 1})).await;
+    open(&world, &mut browser, "/b", json!({"b": 1})).await;
+    assert_eq!(browser.get("/c").await.status, 200);
+}
+
+#[tokio::test]
+async fn a_session_that_a_shorter_lifetime_has_ended_does_not_end_the_next() {
+    let (stage, yaml) = (Stage::new().await, format!("secret_file: secret\n{}{TWO_DEMANDS}", login("")));
+    stage.write("secret", &"s".repeat(32));
+    let world = stage.start(&yaml).await;
+    let mut browser = Browser::new(world.address);
+    open(&world, &mut browser, "/", json!({"a": 1})).await;
+    world.clock.advance(7200);
+    let world = world.stage.start(&format!("{yaml}session: {{lifetime: 1h}}")).await;
+    browser.address = world.address;
+    open(&world, &mut browser, "/b", json!({"b": 1})).await;
 }
