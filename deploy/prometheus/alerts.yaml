@@ -163,6 +163,29 @@ groups:
             Run `vpgate verify` on a fresh token of your own. If it is refused, the issuer has changed its keys,
             certificates or status list: update its entry. If it passes, the tokens are probably forged.
 
+      - alert: VpgateSignInsRefused
+        # Three refusals and no success. The short window is for a busy site, and the long ones are for a site with a few
+        # sign-ins a day. `increase` extrapolates, so two refusals can count as a little over 2.
+        # Visitors who decline or take too long are left out, and so are crawlers, which have no cookies or no sign-in.
+        # One person can cause this on a quiet site, so it does not page.
+        expr: >-
+          (sum by (job) (increase(vpgate_logins_failed_total{route!="none",
+          reason=~"policy|invalid|unavailable|wrong_browser"}[15m])) > 2.5
+          unless sum by (job) (increase(vpgate_logins_finished_total[15m])) > 0)
+          or (sum by (job) (increase(vpgate_logins_failed_total{route!="none",
+          reason=~"policy|invalid|unavailable|wrong_browser"}[2h])) > 2.5
+          unless sum by (job) (increase(vpgate_logins_finished_total[2h])) > 0)
+          or (sum by (job) (increase(vpgate_logins_failed_total{route!="none",
+          reason=~"policy|invalid|unavailable|wrong_browser"}[1d])) > 2.5
+          unless sum by (job) (increase(vpgate_logins_finished_total[1d])) > 0)
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} has refused every recent sign-in"
+          action: >-
+            Sign in yourself: one success ends the alert. If you are refused, find the request id from the page in the
+            log, and read `code` and `reason`. Look for a recent change to the route's policy, the issuer or the wallet.
+
       - alert: VpgateVerificationSlow
         expr: >-
           histogram_quantile(0.99, sum by (job, le)

@@ -335,3 +335,62 @@ tests:
         exp_samples:
           - {labels: '{alertname="VpgateTrustListEmpty", severity="critical", job="a", issuer="unloaded"}', value: 1}
           - {labels: '{alertname="VpgateTrustListEmpty", severity="critical", job="a", issuer="expired"}', value: 1}
+
+  - name: a busy site that starts to refuse every sign-in fires, and one that also admits people does not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_logins_finished_total{job="broken", route="/"}', values: 0+10x30 300x60}
+      - {series: 'vpgate_logins_failed_total{job="broken", route="/", reason="invalid"}', values: 0x30 10+10x60}
+      - {series: 'vpgate_logins_finished_total{job="strict", route="/", instance="1"}', values: 0+1x90}
+      - {series: 'vpgate_logins_finished_total{job="strict", route="/", instance="2"}', values: 0x90}
+      - {series: 'vpgate_logins_failed_total{job="strict", route="/", instance="2", reason="policy"}', values: 0+10x90}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 40m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 52m
+        exp_samples:
+          - {labels: '{alertname="VpgateSignInsRefused", severity="warning", job="broken"}', value: 1}
+
+  - name: three refusals fire on a small site, even hours apart or across a restart, until one sign-in succeeds
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x600}
+      - {series: 'vpgate_logins_finished_total{job="slow", route="/"}', values: 7x499 8x100}
+      - {series: 'vpgate_logins_failed_total{job="slow", route="/", reason="policy"}', values: 0x59 1x179 2x179 3x180}
+      # Its last success was this morning.
+      - {series: 'vpgate_logins_finished_total{job="recent", route="/"}', values: 0x199 1x299 2x100}
+      - {series: 'vpgate_logins_failed_total{job="recent", route="/", reason="unavailable"}', values: 0x359 1x29 2x29 3x180}
+      - {series: 'vpgate_logins_finished_total{job="restarted", route="/"}', values: 9x299 0x199 1x100}
+      - {series: 'vpgate_logins_failed_total{job="restarted", route="/", reason="wrong_browser"}', values: 0x99 2x199 0x119 1x180}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 415m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 430m
+        exp_samples:
+          - {labels: '{alertname="VpgateSignInsRefused", severity="warning", job="slow"}', value: 1}
+          - {labels: '{alertname="VpgateSignInsRefused", severity="warning", job="recent"}', value: 1}
+          - {labels: '{alertname="VpgateSignInsRefused", severity="warning", job="restarted"}', value: 1}
+      - expr: *firing
+        eval_time: 501m
+        exp_samples: []
+
+  - name: visitors who decline or walk away, crawlers, and two refusals do not fire
+    interval: 1m
+    input_series:
+      - {series: 'up{job="vpgate"}', values: 1x90}
+      - {series: 'vpgate_logins_started_total{job="a", route="/"}', values: 0+9x90}
+      - {series: 'vpgate_logins_finished_total{job="a", route="/"}', values: 0x90}
+      - {series: 'vpgate_logins_failed_total{job="a", route="/", reason="declined"}', values: 0+1x90}
+      - {series: 'vpgate_logins_failed_total{job="a", route="/", reason="expired"}', values: 0+1x90}
+      - {series: 'vpgate_logins_failed_total{job="a", route="/", reason="cookies_disabled"}', values: 0+1x90}
+      - {series: 'vpgate_logins_failed_total{job="a", route="none", reason="invalid"}', values: 0+1x90}
+      - {series: 'vpgate_logins_failed_total{job="a", route="/", reason="policy"}', values: 0x29 2x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 40m
+        exp_samples: []
