@@ -11,6 +11,8 @@ use super::{Client, Code, Refusal};
 /// What a process takes before its first request, with room for the caches that have a fixed size.
 const BASE_BYTES: usize = 32 << 20;
 pub(crate) const HELD_PER_FREE: usize = 4;
+/// A connection may go further, so that a client whose requests no longer fit can still be told so.
+const HELD_PER_FREE_TO_CONNECT: usize = 12;
 
 /// The default has no limit, and counts nothing.
 #[derive(Clone, Default)]
@@ -36,8 +38,12 @@ pub(crate) struct Charge {
 
 /// Whether a client that has `held` of the `used` bytes may have `more` of `all`.
 pub(crate) fn is_within_share(all: usize, used: usize, held: usize, more: usize) -> bool {
+    leaves_enough(HELD_PER_FREE, all, used, held, more)
+}
+
+fn leaves_enough(held_per_free: usize, all: usize, used: usize, held: usize, more: usize) -> bool {
     let free = all.checked_sub(used.saturating_add(more));
-    free.is_some_and(|free| held.saturating_add(more) <= free.saturating_mul(HELD_PER_FREE))
+    free.is_some_and(|free| held.saturating_add(more) <= free.saturating_mul(held_per_free))
 }
 
 impl Budget {
@@ -57,6 +63,11 @@ impl Budget {
     pub(crate) fn take(&self, client: Client, bytes: usize) -> Result<Charge, Refusal> {
         let mut charge = self.open(client);
         charge.resize(bytes).map(|()| charge)
+    }
+
+    pub(crate) fn take_for_connection(&self, client: Client, bytes: usize) -> Option<Charge> {
+        let mut charge = self.open(client);
+        charge.set(bytes, Some(HELD_PER_FREE_TO_CONNECT)).then_some(charge)
     }
 
     pub(crate) fn refusal() -> Refusal {
@@ -87,20 +98,22 @@ impl Charge {
 
     /// A refusal leaves the charge as it was.
     pub(crate) fn resize(&mut self, bytes: usize) -> Result<(), Refusal> {
-        self.set(bytes, false).then_some(()).ok_or_else(Budget::refusal)
+        self.set(bytes, Some(HELD_PER_FREE)).then_some(()).ok_or_else(Budget::refusal)
     }
 
     /// Counts memory that cannot be refused, whether or not there is room. That leaves less for the rest.
     pub(crate) fn insist(&mut self, bytes: usize) {
-        self.set(bytes, true);
+        self.set(bytes, None);
     }
 
-    fn set(&mut self, bytes: usize, always: bool) -> bool {
+    /// Without `held_per_free`, this never refuses.
+    fn set(&mut self, bytes: usize, held_per_free: Option<usize>) -> bool {
         let Some(limited) = self.budget.0.as_ref().filter(|_| bytes != self.bytes) else { return true };
         let ledger = &mut *limited.ledger();
         let held = ledger.held.get(&self.client).copied().unwrap_or_default();
         let more = bytes.saturating_sub(self.bytes);
-        if more > 0 && !always && !is_within_share(limited.bytes, ledger.used, held, more) {
+        if more > 0 && held_per_free.is_some_and(|ratio| !leaves_enough(ratio, limited.bytes, ledger.used, held, more))
+        {
             return false;
         }
         let change = |sum: usize| sum.saturating_sub(self.bytes).saturating_add(bytes);

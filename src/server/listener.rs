@@ -160,7 +160,7 @@ impl<A: HttpServerApp + Send + Sync + 'static> Service<A> {
         let slot = self.capacity.take_slot();
         let peer = Client::from(Some(client.1.ip()));
         if slot.gets_a_reply()
-            && let Ok(charge) = self.capacity.budget.take(peer, CONNECTION_BYTES)
+            && let Some(charge) = self.capacity.budget.take_for_connection(peer, CONNECTION_BYTES)
         {
             let (service, idle_timeout) = (self.clone(), self.live.snapshot().settings.idle_timeout);
             let connection = Connection::new(slot, peer, idle_timeout);

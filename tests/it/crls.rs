@@ -65,6 +65,26 @@ async fn crls_from_files_and_distribution_points_refuse_a_revoked_signer_and_its
 }
 
 #[tokio::test]
+async fn a_reload_keeps_a_fetched_crl_while_its_server_is_down() {
+    let (stage, point) = (Stage::new().await, Site::start().await);
+    let authority = Authority::generate("CA").unwrap().with_crl_at(&point.url());
+    let issuer = authority.issuer(["O", "CN"], TestIssuer::ISS, TestIssuer::VCT).unwrap();
+    let [root, clean] = crls(&authority, None, 2099);
+    stage.write("roots.pem", issuer.root_pem());
+    stage.write("root.crl", &crl_in_pem(&root));
+    point.handle(move |_| Some(http::Response::new(clean.clone().into())));
+    let x509 = "x509: {roots_file: roots.pem, any_leaf: true, crl_files: [root.crl], fetch_crls: true}";
+    let issuers = trusting(&format!("allow_origins: ['{}'], {x509}", point.url()));
+    let world = stage.spawn(&format!("{issuers}session: {{}}"), &[]).await;
+    let session = trade(&world, "/", &world.present_by(&issuer).await.shape(Shape::Proof).sign().unwrap()).await;
+    point.answer(503, "");
+    let process = world.process.as_ref().unwrap();
+    process.signal("HUP");
+    process.logged("reloaded the configuration", 1).await;
+    assert_eq!((outcome(&world, "/", &session).await.as_str(), point.seen().len()), ("200", 1));
+}
+
+#[tokio::test]
 async fn a_forged_or_older_crl_changes_nothing_for_tokens_or_sessions() {
     let (stage, point) = (Stage::new().await, Site::start().await);
     let authority = Authority::generate("CA").unwrap().with_crl_at(&point.url());

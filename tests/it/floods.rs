@@ -158,6 +158,21 @@ async fn idle_connections_of_one_address_leave_room_for_another() {
     assert_eq!(world.get("/").await.status, 200);
 }
 
+#[tokio::test]
+async fn a_client_whose_requests_no_longer_fit_is_told_so_on_its_next_connections() {
+    let endless = endless_application("text/plain").await;
+    let world = World::start(&format!("max_memory: 128MiB\nupstream: {endless}\nroutes: [{{access: public}}]")).await;
+    let mut held = Vec::new();
+    while held.iter().filter(|(status, _)| *status == 503).count() < 3 {
+        held.push(stall(&world).await);
+    }
+    let mut next = join_all((0..100).map(|_| connect(world.address, b""))).await;
+    for stream in &mut next {
+        stream.write_all(head(FLOODER, "/").as_bytes()).await.unwrap();
+        assert_eq!(read_head(stream).await.status, 503);
+    }
+}
+
 async fn http2(world: &World) -> hyper::client::conn::http2::SendRequest<Full<Bytes>> {
     let mut builder = hyper::client::conn::http2::Builder::new(TokioExecutor::new());
     let stream = TokioIo::new(connect(world.address, b"").await);

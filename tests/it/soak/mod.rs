@@ -17,7 +17,10 @@ use vpgate::wallet::TestIssuer;
 
 use self::relay::{Relay, State};
 use self::traffic::{Traffic, tally};
-use crate::support::{PASSWORD, Process, Redis, Site, Stage, connect, eventually, free_port, respond, trusting};
+use crate::support::wallet::login;
+use crate::support::{
+    PASSWORD, Process, Redis, Site, Stage, connect, eventually, free_port, request, respond, trusting,
+};
 
 #[derive(Clone, Copy, Debug)]
 enum Fault {
@@ -33,6 +36,11 @@ enum Fault {
     ReloadedDuringOutage(usize),
     /// A stranger sends this many bytes of a body on each of many connections, and no more.
     Flooded(usize),
+    /// A stranger asks for QR codes on many connections.
+    SignInsFlooded,
+    /// Many credentials name status lists whose server never answers.
+    ListsHang,
+    LogUnread,
 }
 
 struct Scene {
@@ -63,9 +71,10 @@ impl Scene {
     async fn replica(&self, index: usize) -> Process {
         let issuer =
             trusting(&format!("jwks_url: '{}', allow_origins: ['{}'], refresh: 500ms", self.url(0), self.url(1)));
+        let login = login("cross_device: true");
         let yaml = format!(
-            "listen: 127.0.0.1:{}\nadmin_listen: 127.0.0.1:0\nupstream: {}\nupstream_timeout: 1s\naccess_log: false\nmax_memory: 96MiB\n\
-             store: 'redis://:{PASSWORD}@{}'\nsecret_file: secret\nsession: {{}}\n{issuer}\
+            "listen: 127.0.0.1:{}\nadmin_listen: 127.0.0.1:0\nupstream: {}\nupstream_timeout: 1s\nmax_memory: 96MiB\n\
+             store: 'redis://:{PASSWORD}@{}'\nsecret_file: secret\n{login}{issuer}\
              routes: [{{claims: [name], require: {{adult: true}}}}, {{path: /public, access: public}}]",
             self.ports[index],
             self.url(3),
@@ -78,7 +87,9 @@ impl Scene {
     fn publish(&self, old: &TestIssuer, new: &TestIssuer) {
         self.keys.answer(200, json!({"keys": [old.jwks()["keys"][0], new.jwks()["keys"][0]]}));
         let list = new.status_list(&self.url(1), false, Duration::from_secs(1)).unwrap();
-        self.lists.handle(move |_| respond(200, &[("content-type", "application/statuslist+jwt")], &list));
+        self.lists.handle(move |seen| {
+            respond(200, &[("content-type", "application/statuslist+jwt")], &list).filter(|_| seen.target == "/")
+        });
     }
 
     async fn suffer(&mut self, fault: Fault, replicas: &mut [Process; 2], traffic: &Traffic) {
@@ -124,6 +135,18 @@ impl Scene {
                 // The code of a debug build is left out, because it alone is larger than a whole release build's needs.
                 assert!(replicas[1].memory("VmHWM") - replicas[1].memory("RssFile") < 96 << 20);
             }
+            Fault::SignInsFlooded => {
+                let request = b"GET /_vpgate/login HTTP/1.1\r\nHost: site.example\r\n\r\n";
+                let _held = join_all((0..300).map(|_| connect(replicas[1].address, request))).await;
+                lasting.await;
+            }
+            Fault::ListsHang => drop(join_all((0..20).map(|_| traffic.visit_with_list_at("/hung"))).await),
+            Fault::LogUnread => {
+                let _unread = replicas[0].leave_log_unread();
+                for _ in 0..500 {
+                    assert_eq!(request(replicas[0].address, "GET /_vpgate/none", &[], b"").await.status, 404);
+                }
+            }
             Fault::Reloaded => replicas.iter().for_each(|replica| replica.signal("HUP")),
         }
     }
@@ -148,7 +171,9 @@ fn faults_of_the_upstream_and_the_replicas() -> Vec<Fault> {
 
 fn faults_of_load() -> Vec<Fault> {
     let reloads = (0..4).map(Fault::ReloadedDuringOutage);
-    reloads.chain([Fault::Flooded(0), Fault::Flooded(200_000)]).collect()
+    reloads
+        .chain([Fault::Flooded(0), Fault::Flooded(200_000), Fault::SignInsFlooded, Fault::ListsHang, Fault::LogUnread])
+        .collect()
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -92,6 +92,16 @@ impl Traffic {
         Some([both.0, both.1].contains(&Some(Value::Null)))
     }
 
+    /// Presents a credential whose status list has an address of its own below `folder`. It must not be admitted.
+    pub(super) async fn visit_with_list_at(&self, folder: &str) -> Option<Value> {
+        let number = self.next.fetch_add(1, SeqCst);
+        let nonce = self.post(number, "/_vpgate/nonce", ("Accept", "*/*")).await?["nonce"].as_str()?.to_owned();
+        let issuer = self.issuer.lock().unwrap().clone();
+        let presentation = issuer.present(&nonce, CLIENT_ID).claims(json!({"name": "", "adult": true}));
+        let token = presentation.status(&format!("{}{folder}/{number}", self.status_uri)).sign().unwrap();
+        self.post(number, "/never", ("VP-Token", &token)).await
+    }
+
     /// Gives the answer's JSON, which for the application's is `null`. A POST is never sent upstream again.
     async fn post(&self, replica: usize, path: &str, (name, value): (&str, &str)) -> Option<Value> {
         let request = self.client.post(format!("http://{}{path}", self.replicas[replica % 2])).header(name, value);

@@ -59,6 +59,13 @@ impl Process {
         process
     }
 
+    /// Nobody reads the log until the result is dropped.
+    pub(crate) fn leave_log_unread(&self) -> impl Sized + use<> {
+        let (log, (resume, resumed)) = (self.log.clone(), std::sync::mpsc::channel::<()>());
+        std::thread::spawn(move || log.lock().map(|_reader_waits| resumed.recv()).is_ok());
+        resume
+    }
+
     pub(crate) fn log(&self) -> String {
         self.log.lock().unwrap().join("\n")
     }
