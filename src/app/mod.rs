@@ -52,6 +52,9 @@ impl Gateway {
             let now = shared.clock.now();
             sleep(Time::from_secs(now.secs()).plus(Duration::from_secs(1)).since(now)).await;
         }
+        let forgets_sign_outs = matches!(startup.store, store::Settings::Memory { state_dir: None, .. })
+            && config.ring.is_some()
+            && config.gate.table.takes_sessions();
         let max_connections = within_file_limit(startup.max_connections, listeners.len());
         let live = LiveSnapshot::new(shared.snapshot(config, Fetching::Always).await);
 
@@ -59,6 +62,9 @@ impl Gateway {
             listeners.iter().find(|(_, dialect)| dialect.is_some() == asked).map(|(listener, _)| listener.address)
         };
         let (listen, forward_auth, admin_address) = (address(false), address(true), admin.address);
+        if forgets_sign_outs {
+            warn!("a restart forgets sign-outs, so a copied cookie works again; set `state_dir` or `store`");
+        }
         if let store::Settings::Memory { .. } = startup.store {
             info!(
                 "spent nonces are kept in memory, so replay protection is local to this process; replicas need `store`"
@@ -113,7 +119,7 @@ fn within_file_limit(wanted: usize, listeners: usize) -> usize {
 
 /// Builds a gate that opens no listener and cannot spend a nonce. `vpgate verify` uses it to explain a token.
 pub(crate) async fn offline(config: Config, clock: Clock, fetching: Fetching) -> Result<Snapshot, String> {
-    let shared = Shared::open(&store::Settings::Memory { capacity: 0 }, &config, clock).await?;
+    let shared = Shared::open(&store::Settings::Memory { capacity: 0, state_dir: None }, &config, clock).await?;
     Ok(shared.snapshot(config, fetching).await)
 }
 

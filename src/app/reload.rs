@@ -68,7 +68,7 @@ async fn changed(loaded: &Sources) {
     let mut before = loaded.clone();
     loop {
         sleep(POLL_INTERVAL).await;
-        let asked = loaded.clone();
+        let asked = before.clone();
         let Ok(now) = spawn_blocking(move || asked.read_again()).await else { continue };
         if now != *loaded && now == before {
             return;
@@ -104,7 +104,7 @@ impl Gateway {
                 .for_each(|before| list.inherit(before));
         }
         shared.store.set_tls_roots(config.roots.clone());
-        config.server.upstreams.iter().for_each(|upstream| upstream.inherit(&old.settings.upstreams));
+        config.server.upstreams().for_each(|upstream| upstream.inherit(old.settings.upstreams()));
         let new = shared.snapshot(config, Fetching::Always).await;
         new.gate.revocations.inherit(&old.gate.revocations, &new.gate.settings.verifier.issuers);
         new.gate.remove_old_series();

@@ -21,6 +21,8 @@ use crate::trust::list::{ListSource, Location};
 
 /// How long a start or a reload waits for a trust list of which there is no copy yet.
 const MAX_LIST_WAIT: Duration = Duration::from_secs(3);
+/// How often a replica asks the store for the sign-outs that others have served.
+const SIGN_OUT_POLL: Duration = Duration::from_millis(250);
 
 pub(super) struct Shared {
     pub(super) store: Arc<Store>,
@@ -68,6 +70,17 @@ impl Shared {
                 store.settle_budget();
             }
         });
+        if config.gate.table.takes_sessions() {
+            // No session is admitted before the store has had the chance to say which ones have ended.
+            let store = self.store.clone();
+            store.ended.exchange().await;
+            tasks.spawn(async move {
+                loop {
+                    sleep(SIGN_OUT_POLL).await;
+                    store.ended.exchange().await;
+                }
+            });
+        }
         let prepared = join_all(verifier.issuers.lists().map(|list| self.prepare(list, fetching))).await;
         for (list, is_fresh) in verifier.issuers.lists().zip(prepared).filter(|_| fetching == Fetching::Always) {
             tasks.spawn(list.clone().keep_fresh(is_fresh, clock.clone(), metrics.clone()));

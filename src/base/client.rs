@@ -1,5 +1,6 @@
 //! Whom a request is counted against.
 
+use std::fmt;
 use std::net::{IpAddr, Ipv6Addr};
 
 /// An IPv4 address, or the /64 of an IPv6 address, since one subscriber has all of that. The default stands for the
@@ -13,6 +14,12 @@ impl From<Option<IpAddr>> for Client {
             IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() & !u128::from(u64::MAX)).into(),
             other @ IpAddr::V4(_) => other,
         }))
+    }
+}
+
+impl fmt::Display for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.map_or(Ok(()), |address| address.fmt(f))
     }
 }
 

@@ -78,6 +78,7 @@ codes! {
     StatusUnavailable "status_unavailable" 503 "Try again later, or tell the site's operator.",
     StoreUnavailable "store_unavailable" 503 "Try again shortly.",
     Overloaded "overloaded" 503 "Try again shortly.",
+    Banned "banned" 403 "Ask the site's operator.",
     RateLimited "rate_limited" 429 "Wait for as long as the Retry-After header says.",
 }
 

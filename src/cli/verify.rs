@@ -226,7 +226,7 @@ fn request<'a>(args: &'a Args, headers: &'a HeaderMap) -> Request<'a> {
     };
     Request {
         id: "verify",
-        client: crate::base::Client::default(),
+        sender: crate::gate::Sender::default(),
         method: &args.method,
         host,
         target,

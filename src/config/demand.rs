@@ -15,7 +15,7 @@ use crate::credential::{ClaimName, Format};
 use crate::gate::headers::header_name;
 use crate::protocol::dcql::{CredentialQuery, Query};
 use crate::protocol::{Habits, Needs, PresetWallet, Source, Wish};
-use crate::route::{Access, Demand, HeaderRule, HeaderSource};
+use crate::route::{Access, Demand, HeaderRule};
 use crate::trust::Issuer;
 use crate::verify::Verifier;
 
@@ -209,10 +209,7 @@ fn check_header_names(query: &Query, at: &Place, reader: &mut Reader<'_>) {
 
 /// The dotted names of the claims that the route must get, if it asks for a single credential.
 fn needed_claims(query: &Query, rules: &[HeaderRule]) -> Option<Vec<String>> {
-    let mapped = rules.iter().filter(|rule| !rule.optional).filter_map(|rule| match &rule.source {
-        HeaderSource::Claim(name) => Some(name),
-        HeaderSource::User | HeaderSource::Holder => None,
-    });
+    let mapped = rules.iter().filter(|rule| !rule.optional).filter_map(|rule| rule.source.claim());
     Some(
         query
             .single_credential()?

@@ -3,6 +3,7 @@
 //! Every key is optional at this stage, so that a missing one is reported beside the other faults.
 
 mod login;
+mod operations;
 
 use std::collections::BTreeMap;
 
@@ -11,6 +12,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 pub(super) use self::login::{Login, Pushed, WalletEntry, WalletOptions, WalletPreset};
+pub(super) use self::operations::{AccessLog, Exempt, LogField, RateLimit, Upstream};
 use crate::route::{Access, Encoding, FieldType, NonceMode};
 use crate::server::Dialect;
 
@@ -25,8 +27,9 @@ pub(super) struct File {
     /// Where /metrics, /healthz and /readyz are served. Default: 127.0.0.1:4281.
     #[schemars(extend("examples" = ["0.0.0.0:4281"]))]
     pub(super) admin_listen: Option<String>,
-    /// The application that vpgate protects: an http or https URL without a path, or unix:PATH for a Unix socket.
-    pub(super) upstream: Option<String>,
+    /// The application that vpgate protects: an http or https URL without a path, or unix:PATH for a Unix socket. A list
+    /// names several instances of it.
+    pub(super) upstream: Option<Upstream>,
     /// How long vpgate waits for the application to send or accept data before it gives up. Default: 60s.
     pub(super) upstream_timeout: Option<DurationText>,
     /// How long a client's connection may wait for a request. Set it above the time for which a load balancer in front
@@ -61,8 +64,10 @@ pub(super) struct File {
     pub(super) max_memory: Option<String>,
     /// How many requests each client may send. Default: any number.
     pub(super) rate_limit: Option<RateLimit>,
-    /// Whether each request gets a log line. Default: true.
-    pub(super) access_log: Option<bool>,
+    /// Whether each request, sign-in and sign-out gets a log line, or what those lines should include. Default: true.
+    pub(super) access_log: Option<AccessLog>,
+    /// A file of the users, holders and sessions to refuse, one on each line.
+    pub(super) deny_file: Option<String>,
     /// Who makes the nonce, the single-use value that a wallet signs so that its presentation cannot be replayed.
     /// Default: gateway.
     pub(super) nonce: Option<NonceMode>,
@@ -75,7 +80,8 @@ pub(super) struct File {
     /// A file of the secrets that protect nonces and sessions, one on each line, of 32 or more characters. The first is
     /// used for new ones, and all are accepted. Default: a random secret that lasts until vpgate stops.
     pub(super) secret_file: Option<String>,
-    /// A folder for what must outlive a restart: the last good copy of each trust list.
+    /// A folder for what must outlive a restart: the last good copy of each trust list, and with the memory store
+    /// the sessions that were signed out.
     pub(super) state_dir: Option<String>,
     /// Where vpgate remembers the nonces that have been used: memory (the default), or a redis://, rediss://,
     /// redis+sentinel:// or redis+cluster:// URL.
@@ -101,17 +107,6 @@ pub(super) struct File {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RateLimit {
-    /// The lasting rate, which may be a fraction. Required.
-    #[schemars(range(min = 0.001, max = 1_000_000))]
-    pub(super) per_second: Option<f64>,
-    /// How many requests may come at once. Default: as many as `per_second`, and at least 1.
-    #[schemars(range(min = 1, max = 1_000_000))]
-    pub(super) burst: Option<u32>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
 pub(super) struct KeyPair {
     /// A PEM file of certificates, with this server's own certificate first.
     pub(super) cert_file: Option<String>,
@@ -124,6 +119,8 @@ pub(super) struct KeyPair {
 pub(super) struct Session {
     /// How long a session lasts, unless its credential expires sooner. Default: 8h.
     pub(super) lifetime: Option<DurationText>,
+    /// The exact paths at which the application signs its users out. A request for one ends the session too.
+    pub(super) logout_paths: Option<Vec<String>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -295,7 +292,8 @@ pub(super) struct Route {
     pub(super) name: Option<String>,
     /// The host name that the route applies to. Default: every host that no route names.
     pub(super) host: Option<String>,
-    /// The path that the route applies to, with everything below it: /a covers /a/b, but not /ab. Default: /.
+    /// The path that the route applies to, with everything below it: /a covers /a/b, but not /ab. A *
+    /// stands for one whole segment. Default: /.
     pub(super) path: Option<String>,
     /// The HTTP methods that the route applies to. Default: all that no other route with this path lists.
     #[schemars(length(min = 1))]
@@ -303,7 +301,9 @@ pub(super) struct Route {
     /// Whether a request needs a credential. Default: required.
     pub(super) access: Option<Access>,
     /// The application for this route, instead of the top-level `upstream`.
-    pub(super) upstream: Option<String>,
+    pub(super) upstream: Option<Upstream>,
+    /// The clients that pass without a credential, and without an identity.
+    pub(super) exempt: Option<Exempt>,
     /// How many requests each client may send to this route, instead of the top-level `rate_limit`.
     pub(super) rate_limit: Option<RateLimit>,
     /// Allows an encoded slash (%2F) in paths. Default: false.
@@ -331,7 +331,7 @@ pub(super) struct Route {
     #[schemars(range(min = 1, max = 120))]
     pub(super) min_age: Option<u8>,
     /// The headers to send to the application instead of X-Vp-Claim-*. Each takes its value from a claim, from $user
-    /// (an id for the user) or from $holder (an id for the wallet's key).
+    /// or $account (an id for the user), or from $holder (an id for the wallet's key).
     pub(super) headers: Option<BTreeMap<String, Header>>,
     /// The address at which browsers reach this route, instead of the top-level `public_url`.
     pub(super) public_url: Option<String>,
@@ -415,7 +415,7 @@ pub(super) enum Header {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct HeaderOptions {
-    /// The claim that gives the header its value, or $user or $holder.
+    /// The claim that gives the header its value, or $user, $account or $holder.
     pub(super) claim: Option<Claim>,
     /// The exact path of the claim, instead of `claim`.
     pub(super) path: Option<Vec<Value>>,

@@ -3,7 +3,9 @@
 //! The file goes through three stages, each of which reports its faults and carries on. `yaml` parses it, `shape`
 //! checks it against the schema of `file`, and the other modules build the settings.
 
+mod advice;
 mod demand;
+mod exempt;
 mod file;
 mod issuers;
 mod limits;
@@ -16,6 +18,7 @@ mod routes;
 mod serving;
 mod shape;
 mod sources;
+mod staff;
 mod transaction;
 mod trust_list;
 mod x509;
@@ -117,17 +120,26 @@ fn build(mut tree: Value, base: &Path, purpose: LoadFor, report: &mut Report) ->
     let assertion = file.assertion.as_ref().filter(|_| serves).and_then(|entry| {
         reader.required_file(&at("assertion.key_file"), entry.key_file.as_deref(), AssertionSigner::from_pem)
     });
-    let (table, upstreams) = routes::build(&file, &verifier, &client_id, serves, &mut reader);
+    let deny_list = staff::deny_list(&file, &mut reader);
+    let (table, upstreams) = routes::build(&file, (&verifier, &deny_list), &client_id, serves, &mut reader);
     if file.client_id.is_none() && purpose != LoadFor::ShowingTrust && needs_client_id(&file, &table) {
         reader.report.add_fault(&at("client_id"), "missing; it is what the `aud` of each presentation must equal");
     }
     let secure_cookies = table.routes().iter().flat_map(|route| &route.sign_ins).all(|sign_in| sign_in.is_secure());
+    let signs_in = table.routes().iter().any(|route| route.takes_sessions && !route.sign_ins.is_empty());
+    if signs_in && file.secret_file.is_none() && !reader.report.has_faults() {
+        let warning = "without `secret_file`, each restart signs everyone out; `vpgate secret` prints a secret";
+        reader.report.warn(&at("login"), warning);
+    }
     let upstreams: Vec<_> =
-        upstreams.into_iter().map(|address| Arc::new(server::Upstream::new(address, &roots))).collect();
+        upstreams.into_iter().map(|addresses| server::Application::new(addresses, &roots)).collect();
 
     let config = Config {
         startup: serving::startup(&file, !upstreams.is_empty(), &mut reader),
         gate: gate::Settings {
+            logout_paths: staff::logout_paths(&file, &table, &mut reader),
+            access_log: staff::access_log(&file),
+            deny_list,
             verifier,
             table,
             client_id,

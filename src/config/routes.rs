@@ -6,31 +6,31 @@ use http::Method;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::Value;
 
+use super::advice::Advice;
 use super::file::{self, File};
 use super::login::ForRoute;
 use super::reader::Reader;
 use super::report::Place;
 use super::{demand, login, transaction};
-use crate::base::text::list;
-use crate::protocol::dcql::CredentialQuery;
 use crate::route::{Access, Demand, NonceMode, OWN_PREFIX, Route, SignIn, Table, normalise_host, path};
-use crate::server::Address;
+use crate::server::{Address, MAX_INSTANCES};
+use crate::session::DenyList;
 use crate::telemetry::NONE;
 use crate::verify::Verifier;
 
-/// Gives the routes, and the upstreams that they refer to.
+/// Gives the routes, and the instances of each application that they refer to.
 pub(super) fn build(
     file: &File,
-    verifier: &Verifier,
+    (verifier, deny_list): (&Verifier, &DenyList),
     client_id: &str,
     serves: bool,
     reader: &mut Reader<'_>,
-) -> (Table, Vec<Address>) {
+) -> (Table, Vec<Vec<Address>>) {
     let (mut table, mut upstreams) = (Table::default(), Vec::new());
-    let mut upstream = |at: &Place, text: &str, reader: &mut Reader<'_>| {
-        let address = reader.check(at, Address::parse(text, reader.base))?;
-        let position = upstreams.iter().position(|known| *known == address).unwrap_or(upstreams.len());
-        upstreams.extend((position == upstreams.len()).then_some(address));
+    let mut upstream = |at: &Place, written: &file::Upstream, reader: &mut Reader<'_>| {
+        let addresses = instances(written, at, reader);
+        let position = upstreams.iter().position(|known| *known == addresses).unwrap_or(upstreams.len());
+        upstreams.extend((position == upstreams.len()).then_some(addresses));
         Some(position)
     };
     let default_upstream = file.upstream.as_ref().and_then(|text| upstream(&Place::ROOT.key("upstream"), text, reader));
@@ -105,6 +105,7 @@ pub(super) fn build(
             path,
             methods,
             access,
+            exempt: super::exempt::build(entry, &at, reader),
             allow_encoded_slash: entry.allow_encoded_slash == Some(true),
             private: entry.private.unwrap_or(access != Access::Public),
             upstream,
@@ -119,11 +120,25 @@ pub(super) fn build(
             placed.push(at);
         }
     }
-    for (at, route) in placed.iter().zip(table.routes()).filter(|(_, route)| route.access != Access::Public) {
-        warn_of_lost_requirements(route, &table, at, reader);
-        warn_of_form_overrides(route, &table, at, reader);
+    for (at, route) in placed.iter().zip(table.routes()) {
+        Advice { route, at, table: &table, issuers: &verifier.issuers, deny_list }.give(reader.report);
     }
     (table, upstreams)
+}
+
+fn instances(written: &file::Upstream, at: &Place, reader: &mut Reader<'_>) -> Vec<Address> {
+    let parse =
+        |reader: &mut Reader<'_>, at: &Place, text: &String| reader.check(at, Address::parse(text, reader.base));
+    let all = match written {
+        file::Upstream::One(text) => Vec::from_iter(parse(reader, at, text)),
+        file::Upstream::Several(texts) => reader.each(at, texts, parse),
+    };
+    if all.len() > MAX_INSTANCES {
+        reader.report.add_fault(at, format_args!("may name at most {MAX_INSTANCES} instances"));
+    } else if let Some(twice) = all.iter().find(|one| all.iter().filter(|other| other == one).count() > 1) {
+        reader.report.add_fault(at, format_args!("names {twice} twice"));
+    }
+    all
 }
 
 /// Warns of a route on which no wallet can be asked, or on which a wallet is not told what to disclose.
@@ -175,18 +190,24 @@ fn host_and_path(entry: &file::Route, at: &Place, reader: &mut Reader<'_>) -> Op
             .check(&at.key("host"), plain.ok_or("expected one host name in ASCII, without a scheme, port or wildcard"))
     });
     let written = entry.path.as_deref().unwrap_or("/");
-    let spelt = utf8_percent_encode(written, ENCODED_BY_CLIENTS).to_string();
-    let spelt = spelt.strip_suffix('/').unwrap_or(&spelt);
+    let whole = as_clients_spell(written);
+    let spelt = whole.strip_suffix('/').unwrap_or(&whole);
     let at = at.key("path");
     let folded = reader.check(&at, path::fold(written).map_err(|ambiguity| format!("the path {ambiguity}")))?;
-    if written.contains(['*', '?', '#', ';', '{', '}', '\\'])
+    let stars = spelt.split('/').filter(|segment| *segment == "*").count();
+    if written.contains(['?', '#', ';', '{', '}', '\\'])
         || written.contains("/:")
+        || written.matches('*').count() != stars
         || folded.matches('/').count() != spelt.matches('/').count()
     {
-        return reader
-            .report
-            .fault(&at, "expected a plain prefix such as /static, which covers all below it; there are no patterns");
+        let fault = "expected a plain prefix such as /static, which covers all below it; the only pattern is * for a whole segment";
+        return reader.report.fault(&at, fault);
     }
+    if stars > 0 && (!folded.is_ascii() || folded.matches('*').count() != stars) {
+        return reader.report.fault(&at, "a path with * may have only ASCII in its other segments, and no encoded *");
+    }
+    let is_whole = stars > 0 && entry.access.unwrap_or_default() != Access::Required;
+    let spelt = if is_whole { &whole } else { spelt };
     if path::is_under(&folded, OWN_PREFIX) {
         return reader.report.fault(&at, format_args!("{OWN_PREFIX} is the gateway's own"));
     }
@@ -200,46 +221,9 @@ fn method(reader: &mut Reader<'_>, at: &Place, name: &impl AsRef<str>) -> Option
     name.parse().ok()
 }
 
-/// Warns of a route that requires less than the route above it. Routes inherit nothing, which surprises an operator who
-/// adds one below a route that checks age.
-fn warn_of_lost_requirements(route: &Route, table: &Table, at: &Place, reader: &mut Reader<'_>) {
-    let required = |route: &Route| -> Vec<String> {
-        let claims = route.demand.query.credentials.iter().flat_map(CredentialQuery::claims);
-        claims.filter(|claim| claim.values.is_some()).map(|claim| claim.path.to_string()).collect()
-    };
-    // Without this route, its requests would have gone to the nearest of these.
-    let breadth = |route: &Route| (route.host.is_some(), route.path.len(), !route.methods.is_empty());
-    let covers = |other: &&Arc<Route>| {
-        let wider = breadth(other) < breadth(route) && (other.host.is_none() || other.host == route.host);
-        wider && other.access != Access::Public && path::is_under(&route.path, &other.path)
-    };
-    let nearest = table.routes().iter().filter(covers).map(|other| (other.host.is_some(), other.path.len())).max();
-    for parent in
-        table.routes().iter().filter(covers).filter(|other| Some((other.host.is_some(), other.path.len())) == nearest)
-    {
-        let own = required(route);
-        let lost_age =
-            parent.demand.min_age.filter(|_| route.demand.min_age.is_none()).map(|years| format!("min_age {years}"));
-        let lost = list(required(parent).into_iter().filter(|name| !own.contains(name)).chain(lost_age));
-        if !lost.is_empty() {
-            reader.report.warn(
-                at,
-                format_args!("does not require {lost}, as the route {} does; routes inherit nothing", parent.name),
-            );
-        }
-    }
-}
-
-/// Warns if POST is public on a protected route's path. A public route's body is forwarded unread, so we would not see
-/// a `_method` field that makes the application treat the POST as another method.
-fn warn_of_form_overrides(route: &Route, table: &Table, at: &Place, reader: &mut Reader<'_>) {
-    let post = table.find(route.host.as_deref().unwrap_or_default(), &Method::POST, &format!("{}/", route.path));
-    if post.is_ok_and(|found| found.route.access == Access::Public) {
-        reader.report.warn(
-            at,
-            "POST is public on this path, and Rails or Laravel would obey a `_method` in its form; protect POST too",
-        );
-    }
+/// Percent-encodes a path as clients do.
+pub(super) fn as_clients_spell(path: &str) -> String {
+    utf8_percent_encode(path, ENCODED_BY_CLIENTS).to_string()
 }
 
 /// The characters that clients percent-encode in a path, besides all that are not ASCII.

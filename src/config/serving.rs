@@ -10,7 +10,7 @@ use super::file::{self, File};
 use super::reader::Reader;
 use super::report::Place;
 use crate::crypto::x509::certificates_from_pem;
-use crate::server::{self, Dialect, Shutdown, Tls, Upstream};
+use crate::server::{self, Application, Dialect, Shutdown, Tls};
 use crate::state::store::{self, Location};
 
 /// The settings that a reload cannot change.
@@ -30,8 +30,12 @@ pub(crate) struct StartupSettings {
 impl StartupSettings {
     /// The keys in which the two differ.
     pub(crate) fn differences(&self, other: &Self) -> Vec<&'static str> {
-        let both_in_memory =
-            [self, other].iter().all(|startup| matches!(startup.store, store::Settings::Memory { .. }));
+        let store_key = match (&self.store, &other.store) {
+            (store::Settings::Memory { capacity, .. }, store::Settings::Memory { capacity: other, .. }) => {
+                if capacity == other { "state_dir" } else { "store_capacity" }
+            }
+            _ => "store",
+        };
         let keys = [
             ("listen", self.listen == other.listen),
             ("admin_listen", self.admin_listen == other.admin_listen),
@@ -39,7 +43,7 @@ impl StartupSettings {
             ("threads", self.threads == other.threads),
             ("max_connections", self.max_connections == other.max_connections),
             ("max_memory", self.max_memory == other.max_memory),
-            (if both_in_memory { "store_capacity" } else { "store" }, self.store == other.store),
+            (store_key, self.store == other.store),
             ("tls", self.tls == other.tls),
         ];
         keys.into_iter().filter(|(_, same)| !same).map(|(key, _)| key).collect()
@@ -92,7 +96,10 @@ pub(super) fn startup(file: &File, proxies: bool, reader: &mut Reader<'_>) -> St
 }
 
 fn store(file: &File, reader: &mut Reader<'_>) -> store::Settings {
-    let memory = store::Settings::Memory { capacity: file.store_capacity.unwrap_or(store::Settings::DEFAULT_CAPACITY) };
+    let memory = store::Settings::Memory {
+        capacity: file.store_capacity.unwrap_or(store::Settings::DEFAULT_CAPACITY),
+        state_dir: file.state_dir.as_ref().map(|dir| reader.base.join(dir)),
+    };
     let url = file.store.as_ref().filter(|store| *store != "memory");
     let Some(location) = url.and_then(|url| reader.check(&Place::ROOT.key("store"), Location::parse(url))) else {
         return memory;
@@ -110,7 +117,7 @@ fn store(file: &File, reader: &mut Reader<'_>) -> store::Settings {
     store::Settings::Redis(location)
 }
 
-pub(super) fn settings(file: &File, upstreams: Vec<Arc<Upstream>>, reader: &mut Reader<'_>) -> server::Settings {
+pub(super) fn settings(file: &File, applications: Vec<Application>, reader: &mut Reader<'_>) -> server::Settings {
     let networks = file.trusted_proxies.as_deref().unwrap_or_default();
     let trusted_proxies = reader.each(&Place::ROOT.key("trusted_proxies"), networks, |reader, at, text| {
         let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
@@ -122,7 +129,7 @@ pub(super) fn settings(file: &File, upstreams: Vec<Arc<Upstream>>, reader: &mut 
         |key, value, least| reader.duration(&Place::ROOT.key(key), value, least..=Duration::from_hours(24 * 30));
     let instant = Duration::from_millis(1);
     server::Settings {
-        upstreams,
+        applications,
         upstream_timeout: duration("upstream_timeout", file.upstream_timeout.as_ref(), instant)
             .unwrap_or(Duration::from_mins(1)),
         idle_timeout: duration("idle_timeout", file.idle_timeout.as_ref(), Duration::from_secs(1))
@@ -135,7 +142,6 @@ pub(super) fn settings(file: &File, upstreams: Vec<Arc<Upstream>>, reader: &mut 
             timeout: duration("shutdown.timeout", shutdown.and_then(|entry| entry.timeout.as_ref()), Duration::ZERO)
                 .unwrap_or(Duration::from_secs(25)),
         },
-        access_log: file.access_log.unwrap_or(true),
         forward_auth_clients: trusted_proxies.iter().copied().chain(loopback).collect(),
         trusted_proxies,
         tls: file.tls.as_ref().and_then(|entry| tls(entry, &Place::ROOT.key("tls"), reader)).map(Arc::new),

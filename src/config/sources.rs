@@ -1,16 +1,28 @@
 //! The files that a configuration was read from, for noticing when one changes.
 
 use std::collections::BTreeMap;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
+use crate::base::Time;
 use crate::crypto::x509;
 use crate::fetch::file;
 
-/// Each file's digest, or `None` for one that could not be read.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Sources(BTreeMap<PathBuf, Option<[u8; 32]>>);
+/// A file of this size, such as a long `deny_file`, is read again only if the file system says that it has changed.
+const LARGE_BYTES: u64 = 256 << 10;
+
+#[derive(Clone, Default)]
+pub(crate) struct Sources {
+    /// Each file's digest, or `None` for one that could not be read.
+    digests: BTreeMap<PathBuf, Option<[u8; 32]>>,
+    stamps: BTreeMap<PathBuf, Stamp>,
+}
+
+/// A file's device and inode, and the second and nanosecond of its last change.
+type Stamp = (u64, u64, i64, i64);
 
 impl Sources {
     /// Reads text. A certificate in DER, as browsers download one, becomes PEM.
@@ -20,10 +32,11 @@ impl Sources {
     }
 
     pub(super) fn read_bytes(&mut self, path: &Path) -> Result<Vec<u8>, String> {
-        let content = file::read_bytes(path);
+        let (stamp, content) = (stamp(path), file::read_bytes(path));
         // A pipe can be read only once, so it is not watched for changes.
         if path.is_file() || content.is_err() {
-            self.0.insert(path.to_owned(), content.as_ref().ok().map(|content| Sha256::digest(content).into()));
+            self.digests.insert(path.to_owned(), content.as_ref().ok().map(|content| Sha256::digest(content).into()));
+            self.stamps.extend(stamp.filter(|_| content.is_ok()).map(|stamp| (path.to_owned(), stamp)));
         }
         content
     }
@@ -31,7 +44,29 @@ impl Sources {
     /// The same files, as they are now.
     pub(crate) fn read_again(&self) -> Self {
         let mut now = Self::default();
-        self.0.keys().for_each(|path| drop(now.read_bytes(path)));
+        for (path, digest) in &self.digests {
+            match self.stamps.get(path).filter(|before| stamp(path) == Some(**before)) {
+                Some(same) => {
+                    now.digests.insert(path.clone(), *digest);
+                    now.stamps.insert(path.clone(), *same);
+                }
+                None => drop(now.read_bytes(path)),
+            }
+        }
         now
     }
+}
+
+impl PartialEq for Sources {
+    fn eq(&self, other: &Self) -> bool {
+        self.digests == other.digests
+    }
+}
+
+/// A file that has only just changed gets none, because it could change again within one tick of the file system's clock.
+fn stamp(path: &Path) -> Option<Stamp> {
+    let facts = path.metadata().ok().filter(|facts| facts.len() >= LARGE_BYTES)?;
+    let changed = Time::from_secs(facts.ctime().try_into().ok()?);
+    let is_settled = Time::from(SystemTime::now()).since(changed).as_secs() > 2;
+    is_settled.then(|| (facts.dev(), facts.ino(), facts.ctime(), facts.ctime_nsec()))
 }

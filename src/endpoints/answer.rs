@@ -49,14 +49,14 @@ impl Visit<'_> {
         let (status, members) = match self.park(&flow, &route, &sign_in, fields).await {
             Ok(code) => (StatusCode::OK, vec![("redirect_uri", back("response_code", &code))]),
             Err(refusal) => {
-                let failure = ring.seal(&Failure { nonce: flow.nonce.clone(), refusal: (&refusal).into() })?;
+                let failure = ring.seal(&Failure::new(&flow.nonce, &refusal))?;
                 // If a wallet sends its answer twice, the refusal of the second must not spoil the first.
                 if flow.cross_device && refusal.code() != Code::NonceReplayed {
                     // If the store fails here, the only harm is that the QR page keeps waiting until the flow expires.
                     let _ = self
                         .state
                         .store
-                        .park((Shelf::Failures, &flow.nonce), failure.clone(), HANDOVER_TIME, self.request.client)
+                        .park((Shelf::Failures, &flow.nonce), failure.clone(), HANDOVER_TIME, self.request.client())
                         .await;
                 }
                 let mut members = vec![("redirect_uri", back("failure", &failure))];
@@ -107,7 +107,7 @@ impl Visit<'_> {
         let code = self.state.issue_nonce(Purpose::ResponseCode(&flow.nonce), HANDOVER_TIME)?;
         let parked =
             self.state.ring.seal(&ParkedSession { code: code.clone(), session: sealed, expires: ends.secs() })?;
-        self.state.store.park((Shelf::Sessions, &flow.nonce), parked, HANDOVER_TIME, self.request.client).await?;
+        self.state.store.park((Shelf::Sessions, &flow.nonce), parked, HANDOVER_TIME, self.request.client()).await?;
         Ok(code)
     }
 

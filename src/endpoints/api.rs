@@ -10,6 +10,7 @@ use super::words;
 use crate::base::reply::{redirect, respond, respond_with_json};
 use crate::base::{Code, Refusal};
 use crate::gate::{Request, Routed, token};
+use crate::route::OWN_PREFIX;
 use crate::state::nonce::Purpose;
 
 impl Visit<'_> {
@@ -49,11 +50,19 @@ impl Visit<'_> {
         let (verdict, audit) = gate.exchange_token(Routed::new(route, &request), &token, &request.site()?).await;
         self.audit = Some(audit);
         let session = verdict?;
+        gate.log_sign_in(&session, &request, None);
         let expires_in = session.ends.since(self.state.now()).as_secs();
         Ok(respond_with_json(StatusCode::OK, &json!({"session": session.sealed, "expires_in": expires_in})))
     }
 
-    pub(super) fn logout(&self) -> Reply {
+    /// A GET only shows a button, because links are followed by prefetching browsers and can be planted by anyone.
+    pub(super) async fn logout(&self) -> Reply {
+        if self.request.method != Method::POST {
+            let mut query = url::form_urlencoded::Serializer::new(String::new());
+            let query = query.extend_pairs(self.request.parameter("rd").map(|rd| ("rd", safe_target(&rd)))).finish();
+            let action = format!("{OWN_PREFIX}/logout{}{query}", if query.is_empty() { "" } else { "?" });
+            return Ok(self.page(StatusCode::OK, "sign-out.html", json!({"target": action})));
+        }
         if self.request.header("sec-fetch-site") == Some("cross-site") {
             return Err(Refusal::new(Code::RequestMalformed, "another site may not sign a visitor out"));
         }
@@ -62,7 +71,7 @@ impl Visit<'_> {
             None if self.request.is_navigation() => self.page(StatusCode::OK, "message.html", words::signed_out()),
             None => respond_with_json(StatusCode::OK, &json!({})),
         };
-        self.gate.sessions.end(&mut response);
+        response.headers_mut().extend(self.gate.sign_out(self.gate.prepare_sign_out(&self.request)).await);
         Ok(response)
     }
 }

@@ -125,7 +125,7 @@ impl Visit<'_> {
             Refusal::new(Code::LoginUnavailable, "the wallet did not take the request")
                 .with_mismatch("a request_uri", cause)
         };
-        let turn = timeout(MAX_PUSH_WAIT, PUSHES.enter(self.request.client))
+        let turn = timeout(MAX_PUSH_WAIT, PUSHES.enter(self.request.client()))
             .await
             .map_err(|_| unavailable("too many requests under way".to_owned()))??;
         parameters.extend(object([("client_secret", json!(pushed.client_secret))]));

@@ -64,12 +64,8 @@ impl Visit<'_> {
         let asked =
             Asked { wallet, nonce: &flow.nonce, audience: Some(format!("origin:{}", sign_in.public_url)), transcript };
         let session = self.earn_session(&flow, &route, &asked, &fields).await?;
-        self.with_session(
-            respond_with_json(StatusCode::OK, &json!({"redirect_uri": flow.rd})),
-            session,
-            &route,
-            &sign_in,
-        )
+        let response = respond_with_json(StatusCode::OK, &json!({"redirect_uri": flow.rd}));
+        Ok(self.with_session(response, session, &route, &sign_in).await)
     }
 
     /// The refusal as problem details, with a `page` that says it in a visitor's words. Notes it for the log.

@@ -62,7 +62,7 @@ impl Visit<'_> {
                 self.gate.metrics.login_finished(&route.name);
                 self.handle_page(&flow, &route, session.sealed).await
             }
-            (Ok(Some(session)), _) => self.with_session(to_target, session, &route, &sign_in),
+            (Ok(Some(session)), _) => Ok(self.with_session(to_target, session, &route, &sign_in).await),
             // The browser has signed in since this flow began, in this tab or in another.
             (Ok(None), _)
                 if self.gate.sessions.renewed_since(self.request.headers, Time::from_secs(flow.started))
@@ -83,18 +83,18 @@ impl Visit<'_> {
     }
 
     /// Gives the browser the session that it has earned, joined with the one that it had.
-    pub(super) fn with_session(
+    pub(super) async fn with_session(
         &self,
         mut response: Response<Bytes>,
         session: NewSession,
         route: &Route,
         sign_in: &SignIn,
-    ) -> Reply {
-        let (gate, now) = (self.gate, self.state.now());
-        let session = gate.sessions.join(session, route, self.request.headers, &gate.settings.verifier, now)?;
-        session.set_cookie(&mut response, sign_in.is_secure(), now);
-        gate.metrics.login_finished(&route.name);
-        Ok(response)
+    ) -> Response<Bytes> {
+        let flow = self.flow.as_ref().and_then(|flow| flow.id.as_deref());
+        let session = self.gate.hand_over(session, route, &self.request, flow).await;
+        session.set_cookie(&mut response, sign_in.is_secure(), self.state.now());
+        self.gate.metrics.login_finished(&route.name);
+        response
     }
 
     async fn finish(&mut self, flow: &Flow, route: &Arc<Route>, sign_in: &SignIn, fields: &Object) -> Finished {
@@ -144,7 +144,7 @@ impl Visit<'_> {
         } else {
             field(fields, "failure")?.to_owned()
         };
-        self.state.ring.open(&sealed).filter(|failure: &Failure| failure.nonce == flow.nonce)?.refusal.into_refusal()
+        self.state.ring.open(&sealed).filter(|failure: &Failure| failure.nonce == flow.nonce)?.into_refusal()
     }
 
     async fn is_signed_in(&self, route: &Arc<Route>) -> bool {

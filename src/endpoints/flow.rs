@@ -42,6 +42,9 @@ pub(super) struct Flow {
     pub(super) cross_device: bool,
     /// The id of the parked form that this flow is to get signed. Such a flow gives no session.
     pub(super) form: Option<String>,
+    /// Its name in the log. A reader that does not know this member loses nothing else by passing over it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) id: Option<String>,
     /// The entry of `wallets` that is asked. A `flow 1` has none of the members from here on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) wallet: Option<String>,
@@ -92,6 +95,26 @@ impl Sealed for ParkedSession {
 pub(super) struct Failure {
     pub(super) nonce: String,
     pub(super) refusal: RefusalRecord,
+    /// What was expected and what was received, for the log's line about the visitor's page. A reader may pass over it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    mismatch: Option<(String, String)>,
+}
+
+impl Failure {
+    pub(super) fn new(nonce: &str, refusal: &Refusal) -> Self {
+        let mismatch = refusal.mismatch().filter(|mismatch| mismatch.loggable);
+        let mismatch = mismatch.map(|mismatch| (mismatch.expected.clone(), mismatch.received.clone()));
+        Self { nonce: nonce.to_owned(), refusal: refusal.into(), mismatch }
+    }
+
+    pub(super) fn into_refusal(self) -> Option<Refusal> {
+        let refusal = self.refusal.into_refusal()?;
+        Some(
+            self.mismatch
+                .into_iter()
+                .fold(refusal, |refusal, (expected, received)| refusal.with_mismatch(expected, received)),
+        )
+    }
 }
 
 impl Sealed for Failure {

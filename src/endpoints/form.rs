@@ -109,7 +109,7 @@ impl Visit<'_> {
         let sealed = self.state.ring.seal(&ParkedForm { id: id.clone(), target: request.target.to_owned(), body })?;
         self.state
             .store
-            .park((Shelf::Forms, &id), sealed, sign_in.timeout.saturating_add(HANDOVER_TIME), request.client)
+            .park((Shelf::Forms, &id), sealed, sign_in.timeout.saturating_add(HANDOVER_TIME), request.client())
             .await?;
         self.gate.metrics.transaction(&route.name, "parked");
         if route.sign_ins.len() == 1 {
@@ -170,7 +170,9 @@ impl Visit<'_> {
         let request = Request { host: self.request.host, ..form.as_request(&flow, self.request) };
         let routed = Routed { route: &route, request: &request, transaction: Some(&transaction) };
         let signed = SignedForm { session: &session, nonce: &flow.nonce, code: &code, body: &form.body };
-        let grant = self.gate.grant_for_signed_form(routed, signed).await?;
+        let (verdict, audit) = self.gate.grant_for_signed_form(routed, signed).await;
+        self.audit = Some(audit);
+        let grant = verdict?;
         // The spent code already stops the form from being sent again. Removing it only frees its room in the store.
         let _ = self.state.store.take(Shelf::Forms, flow.form.as_deref().unwrap_or_default()).await;
         self.gate.metrics.transaction(&route.name, "forwarded");

@@ -19,7 +19,7 @@ use crate::gate::{Request, token};
 use crate::route::Route;
 
 /// The names that an operator's templates can replace.
-pub(crate) const TEMPLATES: [(&str, &str); 8] = [
+pub(crate) const TEMPLATES: [(&str, &str); 9] = [
     ("layout.html", include_str!("templates/layout.html")),
     ("sign-in.html", include_str!("templates/sign-in.html")),
     ("choose.html", include_str!("templates/choose.html")),
@@ -27,6 +27,7 @@ pub(crate) const TEMPLATES: [(&str, &str); 8] = [
     ("wallet.html", include_str!("templates/wallet.html")),
     ("callback.html", include_str!("templates/callback.html")),
     ("send.html", include_str!("templates/send.html")),
+    ("sign-out.html", include_str!("templates/sign-out.html")),
     ("message.html", include_str!("templates/message.html")),
 ];
 

@@ -142,7 +142,7 @@ impl Endpoint {
                     && routes.any(|route| route.access != Access::Public && route.demand.nonce == NonceMode::Gateway)
             }
             Self::Jwks => gate.settings.assertion.is_some(),
-            Self::Session | Self::Logout => routes.any(|route| route.takes_sessions),
+            Self::Session | Self::Logout => gate.settings.table.takes_sessions(),
             Self::Login | Self::RequestObject | Self::Response | Self::Callback => {
                 routes.any(|route| !route.sign_ins.is_empty())
             }
@@ -154,14 +154,9 @@ impl Endpoint {
 
     fn check_method(self, method: &Method) -> Result<(), Refusal> {
         let allowed = match self {
-            Self::Nonce
-            | Self::Session
-            | Self::Logout
-            | Self::Response
-            | Self::BrowserRequest
-            | Self::BrowserResponse => "POST",
+            Self::Nonce | Self::Session | Self::Response | Self::BrowserRequest | Self::BrowserResponse => "POST",
             Self::Jwks | Self::Login => "GET, HEAD",
-            Self::RequestObject => "GET, HEAD, POST",
+            Self::RequestObject | Self::Logout => "GET, HEAD, POST",
             // HEAD is not allowed, because such a request must not use up a sign-in.
             Self::Callback => "GET, POST",
         };
@@ -192,7 +187,7 @@ impl Visit<'_> {
             Endpoint::Nonce => self.nonce(),
             Endpoint::Jwks => Ok(self.jwks()),
             Endpoint::Session => self.exchange_token(body).await,
-            Endpoint::Logout => self.logout(),
+            Endpoint::Logout => self.logout().await,
             Endpoint::Login => self.start().await,
             Endpoint::RequestObject => self.request_object(body).await,
             Endpoint::Response => self.response(body).await,

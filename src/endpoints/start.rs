@@ -12,7 +12,7 @@ use super::flow::{
 use super::visit::{Reply, Visit};
 use super::{choice, pages, words};
 use crate::base::reply::redirect;
-use crate::base::{Code, Refusal, base64url};
+use crate::base::{Code, Refusal, base64url, text};
 use crate::crypto::random;
 use crate::gate::Request;
 use crate::protocol::TransactionData;
@@ -133,6 +133,7 @@ impl Visit<'_> {
             browser,
             cross_device: false,
             form,
+            id: Some(text::hex(&random::<6>()?)),
             wallet: sign_in.wallet.name.clone(),
             protocols: Vec::new(),
         };

@@ -46,7 +46,8 @@ impl<'a> Visit<'a> {
     }
 
     pub(super) fn into_decision(self, outcome: Result<Outcome, Refusal>) -> Decision {
-        Decision { audit: self.audit, logged_refusal: self.logged_refusal, ..Decision::new(self.route, outcome) }
+        let flow = self.flow.and_then(|flow| flow.id);
+        Decision { flow, audit: self.audit, logged_refusal: self.logged_refusal, ..Decision::new(self.route, outcome) }
     }
 
     /// Takes up a flow that went to the wallet in a link, and has come back sealed.

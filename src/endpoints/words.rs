@@ -22,7 +22,9 @@ pub(super) fn asked(route: &Route, by_birth_date: bool) -> Vec<String> {
         .map(|years| format!("that you are {years} or older{}", if by_birth_date { otherwise } else { "" }));
     let mapped = demand.headers.iter().filter_map(|rule| match &rule.source {
         HeaderSource::Claim(name) => rule.optional.then(|| format!("{}, if you wish", noun(&name.to_string()))),
-        HeaderSource::User | HeaderSource::Holder => Some("an identifier that lets it recognise you again".to_owned()),
+        HeaderSource::User { .. } | HeaderSource::Holder => {
+            Some("an identifier that lets it recognise you again".to_owned())
+        }
     });
     let mut asked = distinct(age.into_iter().chain(queried(&demand.query)).chain(mapped));
     if demand.forwards_all() {
@@ -81,6 +83,11 @@ pub(super) fn explain(refusal: &Refusal, demand: Option<&Demand>) -> Value {
         Code::ClaimMismatch => (
             "This page is not open to you",
             "Your credential is genuine, but does not meet this site's conditions.",
+            "Use another credential",
+        ),
+        Code::Banned => (
+            "You no longer have access",
+            "If you think that this is a mistake, ask the people who run this site.",
             "Use another credential",
         ),
         Code::RateLimited => {

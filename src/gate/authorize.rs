@@ -23,7 +23,7 @@ pub(crate) struct Authorized<'a> {
 /// How the credentials came, which decides what must be spent to use them.
 pub(super) enum CredentialSource<'a> {
     Token { text: &'a str, nonce: SignedNonce },
-    Session { ends: Time },
+    Session { sealed: &'a str, ends: Time },
     SignedForm(SignedForm<'a>),
 }
 
@@ -51,6 +51,13 @@ impl Gate {
         let transaction_id = transaction.and(source.nonce()).map(Transaction::id);
         if route.transaction.is_some() != transaction_id.is_some() {
             return Err(transaction::not_signed());
+        }
+        // A session has been checked as a whole, with all of its credentials.
+        if matches!(source, CredentialSource::Token { .. }) {
+            let verdict = self.check_people(&credentials, &mut trace.subject);
+            if self.settings.deny_list.names_users() || self.settings.deny_list.names_holders() {
+                trace.check("deny_file", verdict, |()| "not listed".to_owned())?;
+            }
         }
         for credential in &mut credentials {
             if let Some(id) =

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use http::header::CONTENT_TYPE;
 
+use super::decision::Cause;
 use super::token::{self, BodySearch};
 use super::{Decision, Gate, Request, Routed, Transaction, transaction};
-use crate::base::{Refusal, text};
+use crate::base::text;
 use crate::route::{Access, Route};
 
 /// What remains to be done with a request once its head has been looked at.
@@ -20,7 +21,7 @@ pub(crate) enum Plan {
     SearchBody {
         route: Arc<Route>,
         search: BodySearch,
-        session_refusal: Option<Refusal>,
+        session_refusal: Option<Cause>,
     },
     /// The body is a transaction, which the token must sign.
     ReadTransaction {
@@ -42,7 +43,7 @@ impl Gate {
             Err(refusal) => return Plan::Decided(Decision::new(None, Err(refusal))),
         };
         if route.access == Access::Public {
-            return Plan::Decided(Decision::without_credential(route, None));
+            return Plan::Decided(Decision::without_credential(route, request, None));
         }
         let refuse = |route, refusal| Plan::Decided(Decision::from_verdict(route, Err(refusal), None));
         if route.transaction.is_some() {
@@ -63,13 +64,17 @@ impl Gate {
             self.metrics.session_checked(&route.name, verdict.is_ok());
             match verdict {
                 Ok(grant) => return Plan::Decided(Decision::from_verdict(route, Ok(grant), Some(audit))),
-                Err(refusal) => session_refusal = Some(refusal),
+                Err(refusal) => session_refusal = Some(Box::new((refusal, Some(audit)))),
             }
         }
-        match BodySearch::plan(request, route.access == Access::Required) {
+        match BodySearch::plan(request, route.access == Access::Required && !request.is_exempt_from(&route)) {
             Ok(Some(search)) => Plan::SearchBody { route, search, session_refusal },
-            Ok(None) => Plan::Decided(Decision::without_credential(route, session_refusal)),
-            Err(refusal) => Plan::Decided(Decision::without_credential(route, session_refusal.or(Some(refusal)))),
+            Ok(None) => Plan::Decided(Decision::without_credential(route, request, session_refusal)),
+            Err(refusal) => Plan::Decided(Decision::without_credential(
+                route,
+                request,
+                session_refusal.or(Some(Box::new((refusal, None)))),
+            )),
         }
     }
 
@@ -80,7 +85,7 @@ impl Gate {
             Plan::VerifyToken { route, token } => (route, token),
             Plan::SearchBody { route, search, session_refusal } => match search.token(body) {
                 Ok(Some(token)) => (route, token),
-                Ok(None) => return Decision::without_credential(route, session_refusal),
+                Ok(None) => return Decision::without_credential(route, request, session_refusal),
                 Err(refusal) => return Decision::from_verdict(route, Err(refusal), None),
             },
             Plan::ReadTransaction { route, token, .. } => {
@@ -113,7 +118,7 @@ impl Gate {
             }
             None => {
                 self.metrics.transaction(&route.name, "challenged");
-                Decision::without_credential(route, None)
+                Decision::without_credential(route, request, None)
             }
         };
         Decision { transaction: Some(Box::new(transaction)), ..decision }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use http::Response;
 
-use super::{Grant, Transaction};
+use super::{Grant, Request, Transaction};
 use crate::base::{Code, Refusal};
 use crate::route::Route;
 use crate::verify::Trace;
@@ -20,6 +20,8 @@ pub(crate) struct Decision {
     pub(crate) logged_refusal: Option<Refusal>,
     /// On a transaction route, what a 401 should ask the holder to sign.
     pub(crate) transaction: Option<Box<Transaction>>,
+    /// The id of the sign-in that the request is a step of.
+    pub(crate) flow: Option<String>,
 }
 
 pub(crate) enum Outcome {
@@ -39,7 +41,7 @@ pub(crate) struct Audit {
 impl Decision {
     pub(crate) fn new(route: Option<Arc<Route>>, outcome: Result<Outcome, Refusal>) -> Self {
         let outcome = outcome.unwrap_or_else(Outcome::Refuse);
-        Self { route, outcome, audit: None, logged_refusal: None, transaction: None }
+        Self { route, outcome, audit: None, logged_refusal: None, transaction: None, flow: None }
     }
 
     /// From a verdict on a protected route. Under `access: report`, the request goes on whatever the verdict.
@@ -51,13 +53,19 @@ impl Decision {
                 None => (Outcome::Refuse(refusal), None),
             },
         };
-        Self { route: Some(route), outcome, audit, logged_refusal, transaction: None }
+        Self { route: Some(route), outcome, audit, logged_refusal, transaction: None, flow: None }
     }
 
     /// For a request that has no token and no valid session. If something else was wrong with it, `cause` says what.
-    pub(super) fn without_credential(route: Arc<Route>, cause: Option<Refusal>) -> Self {
+    pub(super) fn without_credential(route: Arc<Route>, request: &Request<'_>, cause: Option<Cause>) -> Self {
+        if let Some(grant) = Grant::without_credential(&route, request) {
+            return Self::from_verdict(route, Ok(grant), None);
+        }
         let missing = || Refusal::new(Code::TokenMissing, "this page needs a credential, and the request has none");
-        let verdict = Grant::without_credential(&route).ok_or_else(|| cause.unwrap_or_else(missing));
-        Self::from_verdict(route, verdict, None)
+        let (refusal, audit) = cause.map_or_else(|| (missing(), None), |cause| *cause);
+        Self::from_verdict(route, Err(refusal), audit)
     }
 }
+
+/// A refusal that counts only if the request needs a credential, with the check of the session that led to it.
+pub(crate) type Cause = Box<(Refusal, Option<Audit>)>;

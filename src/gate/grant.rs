@@ -8,7 +8,7 @@ use bytes::Bytes;
 
 use super::authorize::CredentialSource;
 use super::headers::Header;
-use super::{Authorized, Evidence, Gate, Routed, Transaction};
+use super::{Authorized, Evidence, Gate, Request, Routed, Standing, Transaction};
 use crate::base::{Refusal, Time};
 use crate::route::{Access, Encoding, Route};
 use crate::state::nonce::Purpose;
@@ -21,11 +21,19 @@ pub(crate) struct Grant {
     until: Option<Time>,
     transaction_id: Option<String>,
     body: Option<Bytes>,
+    standing: Option<Standing>,
 }
 
 impl Grant {
-    /// For a request that brings no credential. Only a public or an optional route grants that.
-    pub(super) fn without_credential(route: &Arc<Route>) -> Option<Self> {
+    /// For a request that brings no credential. Only a public or an optional route grants that, or one that exempts the
+    /// client.
+    pub(super) fn without_credential(route: &Arc<Route>, request: &Request<'_>) -> Option<Self> {
+        if request.is_exempt_from(route) {
+            return Some(Self::anonymous(
+                route,
+                vec![Header::new("X-Vp-Exempt", &"network".into(), Encoding::Percent)],
+            ));
+        }
         matches!(route.access, Access::Public | Access::Optional).then(|| Self::anonymous(route, Vec::new()))
     }
 
@@ -36,7 +44,7 @@ impl Grant {
     }
 
     fn anonymous(route: &Arc<Route>, headers: Vec<Header>) -> Self {
-        Self { route: route.clone(), headers, until: None, transaction_id: None, body: None }
+        Self { route: route.clone(), headers, until: None, transaction_id: None, body: None, standing: None }
     }
 
     pub(crate) fn route(&self) -> &Route {
@@ -62,6 +70,11 @@ impl Grant {
     pub(crate) fn body(&self) -> Option<&Bytes> {
         self.body.as_ref()
     }
+
+    /// What must stay in order for as long as the request goes on. One without a credential has nothing.
+    pub(crate) fn take_standing(&mut self) -> Option<Standing> {
+        self.standing.take()
+    }
 }
 
 impl Gate {
@@ -82,7 +95,9 @@ impl Gate {
             until: credentials.iter().filter_map(Presented::expires_at).min(),
             transaction_id: routed.transaction.and(source.nonce()).map(Transaction::id),
             body: None,
+            standing: None,
         };
+        let mut session = None;
         match source {
             CredentialSource::Token { text, nonce } => {
                 let holders: Vec<&str> = credentials.iter().map(Presented::holder).collect();
@@ -92,15 +107,16 @@ impl Gate {
                     Box::pin(self.keep_evidence(routed, transaction, credential, text, nonce.as_str())).await?;
                 }
             }
-            CredentialSource::Session { ends } => {
-                grant.until = Some(grant.until.map_or(ends, |expires| expires.min(ends)))
+            CredentialSource::Session { sealed, ends } => {
+                grant.until = Some(grant.until.map_or(ends, |expires| expires.min(ends)));
+                session = Some(sealed.to_owned());
             }
             CredentialSource::SignedForm(form) => {
                 Box::pin(self.state.spend_code(form.code, Purpose::FormHandle(form.nonce))).await?;
                 grant.body = Some(Bytes::copy_from_slice(form.body.as_bytes()));
             }
         }
-        Ok(grant)
+        Ok(Grant { standing: Some(Standing { credentials, session, subject: trace.subject }), ..grant })
     }
 
     /// It takes authorized credentials, so that only a credential that would be admitted can make us fetch a list.

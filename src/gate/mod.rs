@@ -8,6 +8,7 @@ mod challenge;
 mod cors;
 mod decide;
 mod decision;
+mod ending;
 mod evidence;
 mod grant;
 pub(crate) mod headers;
@@ -20,6 +21,8 @@ mod reply;
 mod request;
 mod resume;
 mod series;
+mod standing;
+mod subject;
 pub(crate) mod token;
 mod transaction;
 
@@ -30,18 +33,21 @@ pub(crate) use self::authorize::{Authorized, SignedForm};
 pub(crate) use self::challenge::Asked;
 pub(crate) use self::decide::Plan;
 pub(crate) use self::decision::{Audit, Decision, Outcome};
+pub(crate) use self::ending::SignOut;
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::grant::Grant;
 use self::headers::{AssertionSigner, OwnedNames};
 pub(crate) use self::load::Load;
 pub(crate) use self::queue::Queue;
-pub(crate) use self::request::Request;
+pub(crate) use self::request::{Request, Sender};
+pub(crate) use self::standing::Standing;
 pub(crate) use self::transaction::Transaction;
 use crate::base::{Code, Refusal};
 use crate::route::{RateLimit, Route, Table};
-use crate::session::{self, Sessions};
+use crate::session::{self, DenyList, Sessions};
 use crate::state::State;
 use crate::telemetry::Metrics;
+use crate::telemetry::access::Included;
 use crate::trust::revocation::Revocations;
 use crate::verify::Verifier;
 
@@ -66,6 +72,11 @@ pub(crate) struct Settings {
     /// For every request whose route has no limit of its own.
     pub(crate) rate_limit: Option<RateLimit>,
     pub(crate) session: session::Settings,
+    /// The application's own paths for signing out, as clients spell them and without a final slash.
+    pub(crate) logout_paths: Vec<String>,
+    pub(crate) deny_list: DenyList,
+    /// `None` if there is no access log.
+    pub(crate) access_log: Option<Included>,
     pub(crate) assertion: Option<AssertionSigner>,
 }
 

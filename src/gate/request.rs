@@ -1,18 +1,19 @@
 //! A plain view of a request, whichever way it came in.
 
 use std::borrow::Cow;
+use std::net::IpAddr;
 
-use http::header::ACCEPT;
+use http::header::{ACCEPT, UPGRADE};
 use http::{HeaderMap, Method};
 
 use super::headers::fold_name;
 use crate::base::{Client, Code, Refusal};
-use crate::route::{OWN_PREFIX, normalise_host, path};
+use crate::route::{OWN_PREFIX, Route, normalise_host, path};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub(crate) id: &'a str,
-    pub(crate) client: Client,
+    pub(crate) sender: Sender,
     pub(crate) method: &'a Method,
     /// `Host` or `:authority`, as it came.
     pub(crate) host: Option<&'a str>,
@@ -25,7 +26,31 @@ pub(crate) struct Request<'a> {
     pub(crate) body_is_readable: bool,
 }
 
+/// Where a request came from.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sender {
+    /// The nearest address that is not a trusted proxy's. If there is none, it is the farthest one that is known.
+    pub(crate) address: Option<IpAddr>,
+    /// Whether the request began at that address, as far as anyone on its way has said.
+    pub(crate) is_origin: bool,
+}
+
 impl<'a> Request<'a> {
+    pub(crate) fn client(&self) -> Client {
+        self.sender.address.into()
+    }
+
+    pub(super) fn is_exempt_from(&self, route: &Route) -> bool {
+        let Some((exempt, address)) = route.exempt.as_ref().zip(self.sender.address) else { return false };
+        let only_reads = || {
+            matches!(*self.method, Method::GET | Method::HEAD)
+                && !self.overrides_method()
+                && !self.headers.contains_key(UPGRADE)
+        };
+        self.sender.is_origin
+            && (exempt.all_methods.contains(address) || (exempt.reading.contains(address) && only_reads()))
+    }
+
     pub(crate) fn path(&self) -> &'a str {
         self.target.split_once('?').map_or(self.target, |(path, _)| path)
     }

@@ -1,5 +1,7 @@
 //! `allow_if`: a condition in the Common Expression Language (CEL). A request is refused unless it evaluates to `true`.
 
+mod reads;
+
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
@@ -83,12 +85,54 @@ impl Condition {
                     Refusal::new(Code::PolicyDenied, "the route's condition is not met").with_mismatch("true", "false")
                 );
             }
-            Ok(other) => format!("{other:?}"),
-            Err(error) => error.to_string(),
+            Ok(other) => format!("a value of the type {}", other.type_of()),
+            Err(error) => self.describe(&error),
         };
-        // The outcome may quote a claim, so it is kept private.
         Err(Refusal::new(Code::PolicyDenied, "the route's condition could not be evaluated")
-            .with_private_mismatch("true", outcome))
+            .with_mismatch("true", outcome))
+    }
+
+    /// The fields that it reads from a variable by name, such as `["request", "path"]`.
+    pub(crate) fn fields(&self) -> Vec<Vec<&str>> {
+        reads::fields(self.program.expression())
+    }
+
+    /// CEL's own messages quote values. This gives only types, and the names that the operator wrote.
+    fn describe(&self, error: &ExecutionError) -> String {
+        let operator = |name: &str| name.trim_matches(['_', '@']).to_owned();
+        match error {
+            ExecutionError::NoSuchKey(key) => match reads::names(self.program.expression(), key) {
+                true => format!("there is no field `{key}`"),
+                false => "a map lacks the key that was looked up".to_owned(),
+            },
+            ExecutionError::NoSuchOverload(call) => {
+                format!("`{}` does not take ({})", operator(call.function()), list(call.argument_types()))
+            }
+            ExecutionError::UnsupportedBinaryOperator(name, left, right) => {
+                format!("`{}` does not take ({}, {})", operator(name), left.type_of(), right.type_of())
+            }
+            ExecutionError::ValuesNotComparable(left, right) => {
+                format!("the types {} and {} cannot be compared", left.type_of(), right.type_of())
+            }
+            ExecutionError::NotSupportedAsMethod { method, target } => {
+                format!("`{method}` does not take ({})", target.type_of())
+            }
+            ExecutionError::UnsupportedIndex(..) | ExecutionError::UnsupportedKeyType(_) => {
+                "`[]` does not take a value or an index of this type".to_owned()
+            }
+            ExecutionError::FunctionError { function, .. } => {
+                format!("`{}` cannot use its argument", operator(function))
+            }
+            ExecutionError::UndeclaredReference(name) if **name == "transaction" => {
+                "`transaction` has a number with too many digits".to_owned()
+            }
+            ExecutionError::UndeclaredReference(name) => format!("`{name}` is not defined"),
+            ExecutionError::DivisionByZero(_) | ExecutionError::RemainderByZero(_) => "a division by zero".to_owned(),
+            ExecutionError::Overflow(name, ..) => format!("`{}` overflows", operator(name)),
+            ExecutionError::IndexOutOfBounds(_) => "an index is past the end of its list".to_owned(),
+            ExecutionError::UnexpectedType { want, .. } => format!("a value is not of the type {want}"),
+            _ => "an operation got a value that it does not take".to_owned(),
+        }
     }
 }
 
@@ -185,6 +229,26 @@ mod tests {
             ),
             "ok"
         );
+    }
+
+    #[test]
+    fn a_failure_names_the_field_or_the_operation_and_never_a_value() {
+        let claims = json!({"name": "SECRET", "list": ["SECRET"], "number": 7_654_321});
+        let facts = Facts { claims, issuer: json!("a"), request: json!({}), now: Time::default(), transaction: None };
+        for (source, expected) in [
+            ("request.ip == 'a'", "there is no field `ip`"),
+            ("claims['e-mail'] == 'a'", "there is no field `e-mail`"),
+            ("{'a': true}[claims.name] && 'SECRET' != ''", "a map lacks the key that was looked up"),
+            ("claims.name > 18", "`>` does not take (string, int)"),
+            ("timestamp(claims.name) < now", "`timestamp` cannot use its argument"),
+            ("claims.list[claims.number] == 1", "an index is past the end of its list"),
+            ("claims.number / 0 == 1", "a division by zero"),
+            ("claims.name", "a value of the type string"),
+        ] {
+            let refusal = Condition::compile(source, false).unwrap().check(&facts).unwrap_err();
+            let mismatch = refusal.mismatch().unwrap();
+            assert_eq!((mismatch.received.as_str(), mismatch.loggable), (expected, true), "{source}");
+        }
     }
 
     #[test]

@@ -51,8 +51,20 @@ pub(crate) struct HeaderRule {
 
 pub(crate) enum HeaderSource {
     Claim(ClaimName),
-    User,
+    /// `$user`, or `$account`, which is another spelling of it.
+    User {
+        as_account: bool,
+    },
     Holder,
+}
+
+impl HeaderSource {
+    pub(crate) fn claim(&self) -> Option<&ClaimName> {
+        match self {
+            Self::Claim(name) => Some(name),
+            Self::User { .. } | Self::Holder => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]

@@ -23,15 +23,12 @@ impl Demand {
 
     /// The claims that the route's query and its `headers` name.
     pub(crate) fn named_claims(&self) -> impl Iterator<Item = &ClaimName> {
-        self.queried_claims().chain(self.headers.iter().filter_map(|rule| match &rule.source {
-            HeaderSource::Claim(name) => Some(name),
-            HeaderSource::User | HeaderSource::Holder => None,
-        }))
+        self.queried_claims().chain(self.headers.iter().filter_map(|rule| rule.source.claim()))
     }
 
     /// The claims that the route names, and those of `user_claims` if it has a header for `$user`.
     pub(crate) fn used_claims<'a>(&'a self, user_claims: &'a [ClaimName]) -> impl Iterator<Item = &'a ClaimName> {
-        let has_user = self.headers.iter().any(|rule| matches!(rule.source, HeaderSource::User));
+        let has_user = self.headers.iter().any(|rule| matches!(rule.source, HeaderSource::User { .. }));
         self.named_claims().chain(user_claims.iter().filter(move |_| has_user))
     }
 
@@ -51,7 +48,7 @@ impl Demand {
     pub(crate) fn keep_needed(&self, claims: &Claims, user_claims: &[ClaimName], kept: &mut Object) {
         let mapped = self.headers.iter().filter(|rule| !rule.optional).flat_map(|rule| match &rule.source {
             HeaderSource::Claim(name) => std::slice::from_ref(name),
-            HeaderSource::User => user_claims,
+            HeaderSource::User { .. } => user_claims,
             HeaderSource::Holder => &[],
         });
         self.queried_claims().chain(mapped).for_each(|name| name.copy(claims.all(), kept));

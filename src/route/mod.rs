@@ -2,9 +2,11 @@
 
 mod condition;
 mod demand;
+mod exempt;
 mod forwarding;
 mod host;
 pub(crate) mod path;
+mod patterns;
 mod rate_limit;
 mod sign_in;
 mod table;
@@ -16,6 +18,7 @@ use http::Method;
 
 pub(crate) use self::condition::{Condition, Facts};
 pub(crate) use self::demand::{Demand, Encoding, HeaderRule, HeaderSource, NonceMode};
+pub(crate) use self::exempt::{Exempt, Networks};
 pub(crate) use self::host::normalise_host;
 pub(crate) use self::rate_limit::RateLimit;
 pub(crate) use self::sign_in::SignIn;
@@ -29,15 +32,17 @@ pub(crate) struct Route {
     /// Its label in logs and metrics.
     pub(crate) name: String,
     pub(crate) host: Option<String>,
-    /// The path as clients spell it, without a final slash. For the root it is empty.
+    /// The path as clients spell it, which for the root is empty. Only a pattern that is not `required` keeps a final
+    /// slash.
     pub(crate) path: String,
     /// If this is empty, the route takes every method that no other route with its host and path lists.
     pub(crate) methods: Vec<Method>,
     pub(crate) access: Access,
+    pub(crate) exempt: Option<Exempt>,
     pub(crate) allow_encoded_slash: bool,
     /// Whether the upstream's responses are marked `private`.
     pub(crate) private: bool,
-    /// The index of its upstream in the server's list.
+    /// The index of its application in the server's list.
     pub(crate) upstream: Option<usize>,
     /// Its own limit, which takes the place of the top-level one.
     pub(crate) rate_limit: Option<RateLimit>,

@@ -33,6 +33,8 @@ pub(crate) enum Ambiguity {
     Encoding,
     #[error("selects one route as it is spelt, and another as some servers would read it")]
     TwoRoutes,
+    #[error("has segments that servers count differently, and so may or may not match a route with `*`")]
+    Segments,
 }
 
 /// Folds a path, which means removing every difference that some server ignores: percent-encoding, letter case, doubled
@@ -48,13 +50,17 @@ pub(crate) struct Readings {
     pub(crate) paths: Vec<String>,
     /// The normalised hosts that a server may find in a path that starts with two slashes.
     pub(crate) hosts: Vec<String>,
+    /// Whether some server, at some step, finds more or fewer slashes than were sent.
+    moves_slashes: bool,
 }
 
 impl Readings {
     pub(crate) fn of(path: &str) -> Result<Self, Ambiguity> {
         let (mut paths, mut hosts) = (vec![fold_decoded(&decode_checked(path)?)?], Vec::new());
+        let (slashes, mut moves_slashes) = (|path: &[u8]| memchr::memchr_iter(b'/', path).count(), false);
         if path.starts_with("//") || path.contains(['%', '\\', ';']) {
             readings::for_each(path, |reading, is_decoded| {
+                moves_slashes |= slashes(reading) != slashes(path.as_bytes());
                 let folded = is_decoded.then(|| fold_decoded(reading)).transpose()?;
                 paths.extend(folded.filter(|folded| !paths.contains(folded)));
                 let host = readings::authority(reading).map(host_in).transpose()?.flatten();
@@ -62,7 +68,13 @@ impl Readings {
                 if hosts.len() > MAX_HOSTS { Err(Ambiguity::Encoding) } else { Ok(()) }
             })?;
         }
-        Ok(Self { paths, hosts })
+        Ok(Self { paths, hosts, moves_slashes })
+    }
+
+    /// Whether all servers find as many segments in the path as it is `spelt` with.
+    pub(super) fn keep_the_segments_of(&self, spelt: &str) -> bool {
+        let shape = |path: &str| (path.matches('/').count(), path.ends_with('/'));
+        !self.moves_slashes && self.paths.iter().all(|folded| shape(folded) == shape(spelt))
     }
 }
 

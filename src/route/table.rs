@@ -1,4 +1,4 @@
-//! Finding a request's route, in a time that does not grow with the number of routes.
+//! Finding a request's route, in a time that does not grow with the number of routes, apart from patterns.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use http::Method;
 
 use super::Route;
 use super::path::{self, Ambiguity, Readings};
+use super::patterns::Patterns;
 use crate::base::text::list;
 use crate::base::{Code, Refusal};
 
@@ -25,6 +26,7 @@ struct Paths {
     folded: Prefixes,
     /// Those with letters outside ASCII again, by [`path::outline`].
     outlined: Prefixes,
+    patterns: Patterns,
 }
 
 #[derive(Default)]
@@ -48,9 +50,10 @@ impl Table {
         let outline =
             (!folded.is_ascii() && !path::is_in_another_character_set(&folded)).then(|| path::outline(&folded));
         let paths = self.hosts.entry(route.host.clone().unwrap_or_default()).or_default();
-        let peers = paths.folded.at(folded);
+        let peers = if route.is_pattern() { paths.patterns.at(folded) } else { Some(paths.folded.at(folded)) };
+        let peers = peers.ok_or("the pattern cannot be added")?;
         for peer in peers.iter() {
-            if peer.path != route.path {
+            if peer.path.trim_end_matches('/') != route.path.trim_end_matches('/') {
                 return Err(format!("some servers read this path and {} alike; spell both the same", peer.path));
             }
             let shares = |a: &Route, b: &Route| a.methods.iter().any(|method| b.lists_method(method));
@@ -71,6 +74,10 @@ impl Table {
         &self.routes
     }
 
+    pub(crate) fn takes_sessions(&self) -> bool {
+        self.routes.iter().any(|route| route.takes_sessions)
+    }
+
     /// Whether some route is for this normalised host in particular.
     pub(crate) fn names_host(&self, host: &str) -> bool {
         self.hosts.contains_key(host)
@@ -85,10 +92,14 @@ impl Table {
         if readings.hosts.iter().filter_map(|host| paths_of(host)).any(|other| !std::ptr::eq(other, paths)) {
             return Err(Ambiguity::TwoRoutes.into());
         }
+        if paths.patterns.are_unsure_of(path, &readings) {
+            return Err(Ambiguity::Segments.into());
+        }
         let peers = paths.select(path, &readings.paths)?.ok_or_else(not_found)?;
-        let listed = peers.iter().find(|route| route.lists_method(method));
-        let route = listed.or_else(|| peers.iter().find(|route| route.methods.is_empty())).ok_or_else(|| {
-            let methods = peers.iter().flat_map(|route| &route.methods);
+        let reaching = || peers.iter().filter(|route| !route.is_pattern() || route.reaches(path));
+        let listed = reaching().find(|route| route.lists_method(method));
+        let route = listed.or_else(|| reaching().find(|route| route.methods.is_empty())).ok_or_else(|| {
+            let methods = reaching().flat_map(|route| &route.methods);
             let with_head = methods.flat_map(|method| [Some(method), (method == Method::GET).then_some(&Method::HEAD)]);
             Refusal::method_not_allowed(list(with_head.flatten()))
         })?;
@@ -106,10 +117,10 @@ impl Paths {
     /// A route that matches the path as it is spelt also matches the folded path. So if the longest match of each folded
     /// reading also matches as spelt, a server that ignores only some of the differences finds no other route either.
     fn select(&self, spelt: &str, readings: &[String]) -> Result<Option<&[Arc<Route>]>, Ambiguity> {
-        let as_spelt = |route: &Arc<Route>| path::is_under(spelt, &route.path);
+        let as_spelt = |route: &Arc<Route>| route.reaches(spelt);
         let is_not_utf8 = readings.first().is_some_and(|folded| path::is_in_another_character_set(folded));
         for reading in readings {
-            let elsewhere = self.folded.longest_match(reading).is_some_and(|peers| !peers.iter().all(as_spelt));
+            let elsewhere = self.best_match(reading).is_some_and(|peers| !peers.iter().any(as_spelt));
             // A name in another character set may be that of any route that has the same outline.
             let lookalikes = is_not_utf8.then(|| path::outline(reading));
             let lookalikes = lookalikes.and_then(|outline| self.outlined.longest_match(&outline));
@@ -117,7 +128,14 @@ impl Paths {
                 return Err(Ambiguity::TwoRoutes);
             }
         }
-        Ok(readings.first().and_then(|folded| self.folded.longest_match(folded)))
+        Ok(readings.first().and_then(|folded| self.best_match(folded)))
+    }
+
+    fn best_match(&self, reading: &str) -> Option<&[Arc<Route>]> {
+        let plain = self.folded.longest_match(reading);
+        let plain_path = plain.and_then(<[_]>::first).map_or("", |route| &route.path);
+        let pattern = self.patterns.best_match(reading).filter(|pattern| pattern.beats(plain_path));
+        pattern.map(|pattern| pattern.routes.as_slice()).or(plain)
     }
 }
 

@@ -20,7 +20,7 @@ pub(super) async fn check(
     exchange: &mut Exchange,
 ) -> Response<Bytes> {
     let (gate, id) = (&snapshot.gate, exchange.id.clone());
-    let (trusted, asking) = (origin.trusted, Request { client: origin.client.into(), ..view(head, &id) });
+    let (trusted, asking) = (origin.trusted, Request { sender: origin.sender, ..view(head, &id) });
     let original = if trusted {
         dialect.original(&asking)
     } else {
@@ -32,7 +32,7 @@ pub(super) async fn check(
         }
         Err(_) => asking,
     };
-    exchange.method = Some(request.method.clone());
+    exchange.describe_request(&request);
     if trusted && dialect == Dialect::Nginx && asking.path() == REFUSAL_PATH {
         (exchange.counted, exchange.route) = (false, gate.route(&request).ok().cloned());
         let refusal = forward_auth::refusal_from_nginx(&head.headers);
@@ -45,7 +45,14 @@ pub(super) async fn check(
             Err(refusal) => Decision::new(None, Err(refusal)),
         };
     let refusal = match exchange.record(decision) {
-        Outcome::Forward(grant) => return dialect.allow(gate, &request, grant.headers()),
+        Outcome::Forward(grant) => {
+            let mut response = dialect.allow(gate, &request, grant.headers());
+            // We never see the application's answer, so the session ends whatever that will be.
+            if let Some(sign_out) = gate.sign_out_by_application(&request) {
+                response.headers_mut().extend(gate.sign_out(*sign_out).await);
+            }
+            return response;
+        }
         Outcome::Refuse(refusal) => refusal,
         // The other gateway would take a reply of 200 as permission to forward the request.
         Outcome::Reply(_) => malformed("the gateway's own endpoints cannot be the subject of a check"),

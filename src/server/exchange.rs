@@ -8,18 +8,21 @@ use std::time::{Duration, Instant};
 use http::{Method, StatusCode};
 
 use super::forwarded::ForwardedFrom;
-use crate::base::{Code, Refusal};
+use crate::base::{Code, Refusal, Subject};
 use crate::crypto::random;
-use crate::gate::{Audit, Decision, Outcome, Transaction};
+use crate::gate::{Audit, Decision, Outcome, Request, Transaction};
 use crate::route::Route;
+use crate::telemetry::access::Included;
 use crate::telemetry::{Metrics, NONE};
 
 pub(super) struct Exchange {
     pub(super) id: String,
     started: Instant,
     metrics: Arc<Metrics>,
-    access_log: bool,
-    pub(super) method: Option<Method>,
+    access_log: Option<Included>,
+    method: Option<Method>,
+    path: Option<String>,
+    flow: Option<String>,
     client: Option<IpAddr>,
     trace_id: Option<String>,
     /// Whether to count and log this request. It is false when nginx only fetches the body of a refusal that has been
@@ -38,13 +41,15 @@ pub(super) struct Exchange {
 }
 
 impl Exchange {
-    pub(super) fn begin(metrics: Arc<Metrics>, access_log: bool) -> Self {
+    pub(super) fn begin(metrics: Arc<Metrics>, access_log: Option<Included>) -> Self {
         Self {
             id: new_id(),
             started: Instant::now(),
             metrics,
             access_log,
             method: None,
+            path: None,
+            flow: None,
             client: None,
             trace_id: None,
             counted: true,
@@ -59,8 +64,13 @@ impl Exchange {
         }
     }
 
-    pub(super) fn describe(&mut self, method: Method, origin: &ForwardedFrom, trace_id: Option<String>) {
-        (self.method, self.client, self.trace_id) = (Some(method), origin.client, trace_id);
+    pub(super) fn describe_request(&mut self, request: &Request<'_>) {
+        self.method = Some(request.method.clone());
+        self.path = self.access_log.filter(|included| included.path).map(|_| path_for_log(request.path()).to_owned());
+    }
+
+    pub(super) fn describe_origin(&mut self, origin: &ForwardedFrom, trace_id: Option<String>) {
+        (self.client, self.trace_id) = (origin.sender.address, trace_id);
         if let Some(id) = &origin.request_id {
             self.id.clone_from(id);
         }
@@ -68,7 +78,8 @@ impl Exchange {
 
     /// Keeps what the log and the reply need from a decision, and returns its outcome.
     pub(super) fn record(&mut self, decision: Decision) -> Outcome {
-        let Decision { route, outcome, audit, logged_refusal, transaction } = decision;
+        let Decision { route, outcome, audit, logged_refusal, transaction, flow } = decision;
+        self.flow = flow;
         (self.route, self.audit, self.refusal, self.transaction) = (route, audit, logged_refusal, transaction);
         outcome
     }
@@ -76,6 +87,18 @@ impl Exchange {
     /// Notes that the upstream has answered, or has failed to.
     pub(super) fn upstream_done(&mut self) {
         self.upstream_took = self.upstream_took.or(self.forwarded_at.map(|at| at.elapsed()));
+    }
+}
+
+/// Cuts a long path short, and leaves out the state of a sign-in.
+fn path_for_log(path: &str) -> &str {
+    const WITH_STATE: &str = "/_vpgate/request/";
+    const MAX_BYTES: usize = 1024;
+    let path = path.split('#').next().unwrap_or_default();
+    if path.starts_with(WITH_STATE) {
+        WITH_STATE
+    } else {
+        path.get(..path.floor_char_boundary(MAX_BYTES)).unwrap_or(path)
     }
 }
 
@@ -95,7 +118,7 @@ fn new_id() -> String {
 }
 
 impl Drop for Exchange {
-    /// Counts and logs the request. The log line has neither the path nor the query, because either can hold a secret.
+    /// Counts and logs the request. The log line never has the query, which can hold a secret.
     fn drop(&mut self) {
         if !self.counted {
             return;
@@ -107,17 +130,21 @@ impl Drop for Exchange {
         if self.refusal.as_ref().is_some_and(|refusal| refusal.code() == Code::Overloaded) {
             self.metrics.load.request_shed();
         }
-        if !self.access_log {
-            return;
-        }
+        let Some(included) = self.access_log else { return };
         let milliseconds = |span: Duration| (span.as_secs_f64() * 1e6).round() / 1e3;
         let trace = self.audit.as_ref().map(|audit| &audit.trace);
+        let Subject { user, holder, session } = included.of(trace.map(|trace| trace.subject).unwrap_or_default());
         let mismatch = self.refusal.as_ref().and_then(Refusal::mismatch).filter(|mismatch| mismatch.loggable);
         tracing::info!(
             request_id = self.id,
             trace_id = self.trace_id,
-            client = self.client.map(tracing::field::display),
+            flow = self.flow,
+            client = self.client.map(display),
+            user = user.map(display),
+            holder = holder.map(display),
+            session = session.map(display),
             method = self.method.as_ref().map(|method| method.as_str().get(..16).unwrap_or(method.as_str())),
+            path = self.path,
             route,
             status = status.as_u16(),
             code = self.refusal.as_ref().map_or("ok", |refusal| refusal.code().as_str()),

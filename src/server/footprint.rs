@@ -58,8 +58,11 @@ impl Footprint {
 /// Whether the response is one that stays open and mostly silent. On HTTP/1 the socket shows when its client stops
 /// reading, so it need not be charged for a body before then.
 pub(super) fn trickles(response: &ResponseHeader, session: &Session) -> bool {
-    let has_events = || text::media_type(response.headers.get(CONTENT_TYPE)) == "text/event-stream";
-    !session.is_http2() && (response.status == StatusCode::SWITCHING_PROTOCOLS || has_events())
+    !session.is_http2() && (response.status == StatusCode::SWITCHING_PROTOCOLS || has_events(response))
+}
+
+pub(super) fn has_events(response: &ResponseHeader) -> bool {
+    text::media_type(response.headers.get(CONTENT_TYPE)) == "text/event-stream"
 }
 
 /// A body is in the buffer that it is read into, and in the copies on their way out.

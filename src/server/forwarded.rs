@@ -5,6 +5,8 @@ use std::net::IpAddr;
 use http::{HeaderMap, HeaderValue};
 use ipnet::IpNet;
 
+use crate::gate::Sender;
+
 /// The longest `X-Forwarded-For` that we send, so that the headers that we add stay within their size budget.
 const MAX_CHAIN_BYTES: usize = 200;
 
@@ -12,8 +14,7 @@ const MAX_CHAIN_BYTES: usize = 200;
 pub(super) struct ForwardedFrom {
     /// Whether the connection comes from a trusted proxy.
     pub(super) trusted: bool,
-    /// The nearest address that is not a trusted proxy's.
-    pub(super) client: Option<IpAddr>,
+    pub(super) sender: Sender,
     pub(super) chain: String,
     pub(super) proto: &'static str,
     /// A trusted proxy's `X-Forwarded-Host`.
@@ -48,15 +49,25 @@ impl ForwardedFrom {
             (1..=128).contains(&id.len())
                 && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:=".contains(&byte))
         };
+        let client = hops.iter().enumerate().find(|(_, hop)| !is_proxy(hop));
+        // A client that says it forwards for another may be a proxy which nobody has listed, with all the world behind it.
+        let is_origin = client.is_some_and(|(proxies, _)| match trusted {
+            true => told("x-forwarded-for").nth(proxies).is_none(),
+            false => !headers.keys().any(|name| says_forwarded(name.as_str())),
+        });
         Self {
             trusted,
-            client: hops.iter().find(|hop| !is_proxy(hop)).or(hops.last()).copied(),
+            sender: Sender { address: client.map(|(_, hop)| hop).or(hops.last()).copied(), is_origin },
             chain,
             proto: if secure { "https" } else { "http" },
             host: told("x-forwarded-host").next().map(str::to_owned),
             request_id: told("x-request-id").next().filter(plain).map(str::to_owned),
         }
     }
+}
+
+fn says_forwarded(header: &str) -> bool {
+    header.contains("forwarded") || header.ends_with("-ip") || header == "via"
 }
 
 /// Parses one entry of `X-Forwarded-For`. Some proxies add a port to the address.
@@ -82,7 +93,7 @@ mod tests {
     fn origin(peer: &str, forwarded_for: &str) -> (String, String) {
         let headers = HeaderMap::from_iter([("x-forwarded-for".parse().unwrap(), forwarded_for.parse().unwrap())]);
         let origin = ForwardedFrom::new(peer.parse().ok(), false, &headers, &["10.0.0.0/8".parse().unwrap()]);
-        (origin.client.unwrap().to_string(), origin.chain)
+        (origin.sender.address.unwrap().to_string(), origin.chain)
     }
 
     #[test]

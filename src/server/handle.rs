@@ -8,16 +8,17 @@ use http::Response;
 use pingora::proxy::Session;
 use pingora::{Error, ErrorType, Result};
 
+use super::application::Attempts;
 use super::capacity::{Capacity, Lease};
 use super::check::check;
 use super::exchange::Exchange;
 use super::footprint::Footprint;
 use super::forwarded::{ForwardedFrom, trace_id};
 use super::view::view;
-use super::{Dialect, Snapshot, Upstream, body, headers};
+use super::{Dialect, Snapshot, body, headers};
 use crate::base::{Client, Refusal};
 use crate::endpoints::BodyNeeded;
-use crate::gate::{Decision, Grant, Outcome, Request};
+use crate::gate::{Decision, Grant, Outcome, Request, Sender, SignOut};
 use crate::route::normalise_host;
 
 /// What becomes of a request. Only `request_filter` turns this into Pingora's boolean.
@@ -28,11 +29,15 @@ pub(super) enum Action {
 
 pub(super) struct Forward {
     pub(super) grant: Grant,
-    pub(super) upstream: Arc<Upstream>,
+    pub(super) upstream: Attempts,
+    /// Set if the request is for one of the `logout_paths`.
+    pub(super) sign_out: Option<Box<SignOut>>,
     /// The longest that the upstream may stay silent.
     pub(super) timeout: Duration,
     /// How long a WebSocket may stay open.
     pub(super) tunnel_life: Duration,
+    /// How long the credential or the session lasts.
+    pub(super) valid_for: Duration,
     pub(super) origin: ForwardedFrom,
     /// The `Host` to send upstream, if the request has none. HTTP/1.0 allows that, but HTTP/1.1 does not.
     pub(super) missing_host: Option<String>,
@@ -56,9 +61,10 @@ pub(super) async fn handle(
     let tls = session.digest().is_some_and(|digest| digest.ssl_digest.is_some());
     let proxies = if dialect.is_some() { &settings.forward_auth_clients } else { &settings.trusted_proxies };
     let origin = ForwardedFrom::new(peer, tls, &head.headers, proxies);
-    exchange.describe(head.method.clone(), &origin, trace_id(head.headers.get("traceparent")));
+    exchange.describe_origin(&origin, trace_id(head.headers.get("traceparent")));
+    exchange.describe_request(&view(head, ""));
 
-    let client = Client::from(origin.client);
+    let client = Client::from(origin.sender.address);
     let leased = capacity.and_then(|capacity| {
         let (mut lease, footprint) = (capacity.lease(client), Footprint::begin(capacity.budget.open(client))?);
         lease.grow(headers::size(head).saturating_add(head.raw_path().len())).map(|_| (lease, footprint))
@@ -79,7 +85,7 @@ pub(super) async fn handle(
     }
     let id = exchange.id.clone();
     let forwarded_host = origin.host.as_deref().filter(|_| dialect.is_none());
-    let (decision, body) = decide(snapshot, (client, forwarded_host), session, &mut lease, &id).await?;
+    let (decision, body) = decide(snapshot, (origin.sender, forwarded_host), session, &mut lease, &id).await?;
     match exchange.record(decision) {
         Outcome::Reply(response) => Ok(Action::Reply(*response)),
         Outcome::Refuse(refusal) => {
@@ -92,18 +98,23 @@ pub(super) async fn handle(
                 session.set_keepalive(None);
                 return Ok(Action::Reply(snapshot.refuse(refusal, &view(session.req_header(), &id), exchange)));
             }
+            let request = Request { sender: origin.sender, forwarded_host, ..view(session.req_header(), &id) };
+            let sign_out = gate.sign_out_by_application(&request);
+            let application = grant.route().upstream.and_then(|index| settings.applications.get(index));
+            let upstream = application.and_then(|application| application.attempts(|| gate.visitor(&request)));
+            let upstream = upstream.ok_or_else(|| Error::new_up(ErrorType::ConnectNoRoute))?;
             headers::strip(session.req_header_mut(), &gate.owned_names, origin.trusted)?;
-            let upstream = grant.route().upstream.and_then(|index| settings.upstreams.get(index));
-            let upstream = upstream.ok_or_else(|| Error::new_up(ErrorType::ConnectNoRoute))?.clone();
             let missing_host = headers::host(session.req_header()).is_none().then(|| {
                 // If routes protect the upstream's own name, this request was not held to them and must not bear it.
                 let has_routes =
                     |name: &String| normalise_host(name).is_none_or(|name| gate.settings.table.names_host(&name));
-                Some(upstream.address.authority()).filter(|name| !has_routes(name)).unwrap_or_default()
+                Some(upstream.current.address.authority()).filter(|name| !has_routes(name)).unwrap_or_default()
             });
             let valid_for = grant.until().map_or(Duration::MAX, |until| until.since(gate.state.now()));
             Ok(Action::Forward(Box::new(Forward {
                 upstream,
+                sign_out,
+                valid_for,
                 missing_host,
                 timeout: settings.upstream_timeout,
                 tunnel_life: valid_for.min(settings.max_tunnel_age),
@@ -120,12 +131,12 @@ pub(super) async fn handle(
 /// Decides the request. Also returns its body, if that had to be read.
 async fn decide(
     snapshot: &Snapshot,
-    (client, forwarded_host): (Client, Option<&str>),
+    (sender, forwarded_host): (Sender, Option<&str>),
     session: &mut Session,
     lease: &mut Lease,
     id: &str,
 ) -> Result<(Decision, Bytes)> {
-    let (gate, request) = (&snapshot.gate, Request { client, forwarded_host, ..view(session.req_header(), id) });
+    let (gate, request) = (&snapshot.gate, Request { sender, forwarded_host, ..view(session.req_header(), id) });
     let refused = |route, refusal| Ok((Decision::new(route, Err(refusal)), Bytes::new()));
     if let Err(refusal) = headers::check(session).and_then(|()| gate.check_forwarded_host(&request)) {
         session.set_keepalive(None);
@@ -142,12 +153,12 @@ async fn decide(
         Err(refusal) => return refused(route, refusal),
     };
     if !task.only_begins(&body) {
-        let request = Request { client, forwarded_host, ..view(session.req_header(), id) };
+        let request = Request { sender, forwarded_host, ..view(session.req_header(), id) };
         return Ok((snapshot.endpoints.decide(gate, task, &request, &body).await, body));
     }
     // Nothing is to be drawn, signed or pushed for a client that has left. Watching for that takes the whole session.
     let head = Box::new(session.req_header().clone());
-    let request = Request { client, forwarded_host, ..view(&head, id) };
+    let request = Request { sender, forwarded_host, ..view(&head, id) };
     tokio::select! {
         biased;
         decision = Box::pin(snapshot.endpoints.decide(gate, task, &request, &body)) => Ok((decision, body.clone())),

@@ -21,6 +21,7 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
+use super::application::{MAX_INSTANCES, TRIES_OF_AN_INSTANCE};
 use super::capacity::Capacity;
 use super::connection::{Connection, OnConnection};
 use super::footprint::CONNECTION_BYTES;
@@ -83,8 +84,7 @@ impl Listener {
         let conf = ServerConf {
             // Each upstream has its own roots. If Pingora loads the system's roots, it panics on a bad one.
             ca_file: Some("/dev/null".to_owned()),
-            // Enough to get past an address that refuses and a kept-alive connection that has died.
-            max_retries: 4,
+            max_retries: MAX_INSTANCES.saturating_mul(TRIES_OF_AN_INSTANCE),
             threads: tokio::runtime::Handle::current().metrics().num_workers(),
             ..ServerConf::default()
         };

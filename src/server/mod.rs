@@ -1,6 +1,7 @@
 //! The listeners. This is the only module that uses Pingora, and it only translates between Pingora and the gate.
 
 mod admin;
+mod application;
 mod body;
 mod capacity;
 mod check;
@@ -21,6 +22,7 @@ mod socket;
 mod tls;
 mod upstream;
 mod view;
+mod watch;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -35,12 +37,14 @@ use pingora::protocols::http::ServerSession;
 use tokio::task::JoinSet;
 
 pub(crate) use self::admin::Admin;
+pub(crate) use self::application::{Application, MAX_INSTANCES};
 use self::exchange::Exchange;
 pub(crate) use self::forward_auth::Dialect;
 pub(crate) use self::headers::RESERVED;
 pub(crate) use self::listener::{Listener, Serving};
 pub(crate) use self::tls::Tls;
-pub(crate) use self::upstream::{Address, Upstream};
+pub(crate) use self::upstream::Address;
+use self::upstream::Upstream;
 use crate::base::Refusal;
 use crate::endpoints::Endpoints;
 use crate::gate::{Gate, Request};
@@ -94,18 +98,23 @@ impl LiveSnapshot {
 }
 
 pub(crate) struct Settings {
-    pub(crate) upstreams: Vec<Arc<Upstream>>,
+    pub(crate) applications: Vec<Application>,
     /// The longest that an upstream may stay silent.
     pub(crate) upstream_timeout: Duration,
     /// How long a client's connection may wait for a request.
     pub(crate) idle_timeout: Duration,
     pub(crate) max_tunnel_age: Duration,
-    pub(crate) access_log: bool,
     pub(crate) trusted_proxies: Vec<IpNet>,
     /// The addresses that may ask for forward auth checks: `trusted_proxies` and loopback.
     pub(crate) forward_auth_clients: Vec<IpNet>,
     pub(crate) tls: Option<Arc<Tls>>,
     pub(crate) shutdown: Shutdown,
+}
+
+impl Settings {
+    pub(crate) fn upstreams(&self) -> impl Iterator<Item = &Arc<Upstream>> {
+        self.applications.iter().flat_map(Application::instances)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -19,7 +19,7 @@ use super::capacity::Capacity;
 use super::exchange::Exchange;
 use super::handle::{Action, Forward, handle};
 use super::view::view;
-use super::{Dialect, LiveSnapshot, connection, deadline, footprint, headers, response, send, upstream};
+use super::{Dialect, LiveSnapshot, connection, deadline, footprint, headers, response, send, upstream, watch};
 use crate::base::{Budget, Code, Refusal, text};
 use crate::gate::headers::Header;
 
@@ -49,7 +49,7 @@ impl ProxyHttp for Proxy {
     fn new_ctx(&self) -> Context {
         let snapshot = self.live.snapshot();
         Context {
-            exchange: Exchange::begin(snapshot.gate.metrics.clone(), snapshot.settings.access_log),
+            exchange: Exchange::begin(snapshot.gate.metrics.clone(), snapshot.gate.settings.access_log),
             capacity: connection::begin_request(),
             forward: None,
         }
@@ -79,7 +79,12 @@ impl ProxyHttp for Proxy {
                     deadline::set(Some(forward.timeout));
                 }
                 context.exchange.forwarded_at = Some(Instant::now());
+                // The application's answer to a signed request or to a sign-out is awaited in any case.
+                let is_awaited = forward.grant.transaction_id().is_some() || forward.sign_out.is_some();
                 context.forward = Some(forward);
+                if !is_awaited {
+                    self.watch(context);
+                }
                 Ok(false)
             }
             Action::Reply(response) => {
@@ -94,7 +99,7 @@ impl ProxyHttp for Proxy {
     }
 
     async fn upstream_peer(&self, session: &mut Session, context: &mut Context) -> Result<Box<HttpPeer>> {
-        let forward = context.granted()?;
+        let forward = context.granted_mut()?;
         let mut peer = forward.upstream.peer(forward.timeout).await?;
         // An application that has signed in a connection serves every later request on it as that user. The client's
         // address counts too, because a load balancer sends many clients' requests over one connection to us.
@@ -121,7 +126,7 @@ impl ProxyHttp for Proxy {
         context: &mut Context,
         mut error: Box<Error>,
     ) -> Box<Error> {
-        error.set_retry(context.granted().is_ok_and(|forward| forward.upstream.move_on_from(peer, error.etype())));
+        error.set_retry(context.granted_mut().is_ok_and(|forward| forward.upstream.move_on_from(peer, error.etype())));
         error
     }
 
@@ -135,7 +140,7 @@ impl ProxyHttp for Proxy {
         context: &mut Context,
     ) -> Result<()> {
         let certificate = digest.and_then(|digest| digest.ssl_digest.as_ref()).map(|tls| tls.cert_digest.as_slice());
-        context.granted()?.upstream.check_certificate(peer, certificate)
+        context.granted()?.upstream.current.check_certificate(peer, certificate)
     }
 
     /// Retries only if a reused connection turned out to be dead, and only if the request is safe to repeat.
@@ -147,11 +152,12 @@ impl ProxyHttp for Proxy {
         context: &mut Context,
         reused: bool,
     ) -> Box<Error> {
-        let transaction = context.forward.as_ref().is_some_and(|forward| forward.grant.transaction_id().is_some());
+        let Ok(Forward { grant, upstream: attempts, .. }) = context.granted() else { return error };
+        let may_repeat = attempts.may_repeat() && grant.transaction_id().is_none();
         if *error.etype() == upstream::NOT_LISTED {
             // Nothing has been sent, and the next try looks for a chain to a root.
-            error.set_retry(true);
-        } else if transaction || !session.req_header().method.is_idempotent() || session.retry_buffer_truncated() {
+            error.set_retry(attempts.has_tries_left());
+        } else if !may_repeat || !session.req_header().method.is_idempotent() || session.retry_buffer_truncated() {
             error.set_retry(false);
         } else {
             error.retry.decide_reuse(reused);
@@ -209,7 +215,11 @@ impl ProxyHttp for Proxy {
         if response.status.is_informational() && response.status != StatusCode::SWITCHING_PROTOCOLS {
             return Ok(());
         }
+        if let Some(sign_out) = context.granted_mut()?.sign_out.take().filter(|_| response.status.as_u16() < 400) {
+            response::mark_signed_out(response, &Box::pin(self.live.snapshot().gate.sign_out(*sign_out)).await)?;
+        }
         context.charge_for(response, session)?;
+        self.watch(context);
         if response.status == StatusCode::SWITCHING_PROTOCOLS {
             session.set_read_timeout(None);
             deadline::set(Some(context.granted()?.tunnel_life));
@@ -219,7 +229,9 @@ impl ProxyHttp for Proxy {
                 // Pingora would close the connection too, but only after it had written `Connection: keep-alive`.
                 session.set_keepalive(None);
             }
-            deadline::set(is_websocket(session).then_some(context.granted()?.timeout));
+            let Forward { timeout, valid_for, .. } = context.granted()?;
+            let while_valid = footprint::has_events(response).then_some(*valid_for);
+            deadline::set(is_websocket(session).then_some(*timeout).or(while_valid));
             self.close_if_draining(session);
         }
         context.exchange.upstream_done();
@@ -258,6 +270,13 @@ impl ProxyHttp for Proxy {
 }
 
 impl Proxy {
+    /// Begins to watch a request that has a credential, unless that has begun already.
+    fn watch(&self, context: &mut Context) {
+        if let Some(standing) = context.forward.as_mut().and_then(|forward| forward.grant.take_standing()) {
+            watch::begin(&self.live, standing, &context.exchange.id);
+        }
+    }
+
     /// Tells the client to close, so that it does not send its next request on a connection that is about to end.
     fn close_if_draining(&self, session: &mut Session) {
         if self.live.is_draining() {
@@ -268,13 +287,17 @@ impl Proxy {
 
 impl Context {
     fn charge_for(&mut self, response: &ResponseHeader, session: &Session) -> Result<()> {
-        let footprint = &mut self.forward.as_mut().ok_or_else(|| Error::new_in(ErrorType::InternalError))?.footprint;
+        let footprint = &mut self.granted_mut()?.footprint;
         let charged = if footprint::trickles(response, session) {
             footprint.trickle().map(connection::trickle)
         } else {
             footprint.respond(response)
         };
         charged.map_err(|_| Error::new_in(NO_MEMORY))
+    }
+
+    fn granted_mut(&mut self) -> Result<&mut Forward> {
+        self.forward.as_deref_mut().ok_or_else(|| Error::new_in(ErrorType::InternalError))
     }
 
     fn granted(&self) -> Result<&Forward> {

@@ -1,7 +1,7 @@
 //! The few changes that the proxy makes to the head of an application's response.
 
 use http::header::{self, HeaderName};
-use http::{HeaderValue, StatusCode, Version};
+use http::{HeaderMap, HeaderValue, StatusCode, Version};
 use pingora::http::ResponseHeader;
 use pingora::{Error, ErrorType};
 
@@ -42,6 +42,12 @@ pub(super) fn strip_hop_by_hop(response: &mut ResponseHeader) {
     for name in nominated.into_iter().chain([const { HeaderName::from_static("keep-alive") }, header::CONNECTION]) {
         response.remove_header(&name);
     }
+}
+
+/// Adds the headers that make the browser `forget` its session. A stored copy of the response would sign nobody out.
+pub(super) fn mark_signed_out(response: &mut ResponseHeader, forget: &HeaderMap) -> pingora::Result<()> {
+    forget.iter().try_for_each(|(name, value)| response.append_header(name, value).map(drop))?;
+    response.insert_header(header::CACHE_CONTROL, "no-store")
 }
 
 /// Keeps a protected response out of every shared cache, and leaves the browser's own rules alone.

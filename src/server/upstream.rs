@@ -1,8 +1,9 @@
-//! Where an application is, and how to connect to it.
+//! Where one instance of an application is, and how to connect to it.
 
+use std::fmt;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
 use std::time::{Duration, SystemTime};
 
 use arc_swap::ArcSwap;
@@ -12,6 +13,8 @@ use pingora::utils::tls::{WrappedX509, parse_x509};
 use pingora::{Error, ErrorType};
 use rustls_pki_types::CertificateDer;
 use sha2::{Digest, Sha256};
+use tokio::net::{TcpStream, UnixStream};
+use tokio::time::{sleep, timeout};
 use url::{Host, Position, Url};
 
 use super::resolver::Resolver;
@@ -20,6 +23,8 @@ use crate::crypto::{TlsRoots, x509};
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// Shorter than the 5 s after which Apache and Node.js close an idle connection that we might be about to reuse.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(4);
+/// How often an instance that is down is tried.
+const PROBE_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The upstream was expected to show a certificate from `ca_file`, and showed another or one that is out of date.
 pub(super) const NOT_LISTED: ErrorType = ErrorType::Custom("CertificateNotListed");
@@ -44,6 +49,7 @@ pub(crate) struct Upstream {
     resolver: ArcSwap<Resolver>,
     /// The index of the address to use. It advances when an address refuses a connection.
     choice: AtomicUsize,
+    down: AtomicBool,
 }
 
 impl Address {
@@ -80,6 +86,15 @@ impl Address {
     }
 }
 
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Tcp { tls, .. } => write!(f, "{}://{}", if *tls { "https" } else { "http" }, self.authority()),
+            Self::Unix(path) => write!(f, "unix:{path}"),
+        }
+    }
+}
+
 impl Upstream {
     pub(crate) fn new(address: Address, roots: &TlsRoots) -> Self {
         let tls = matches!(address, Address::Tcp { tls: true, .. });
@@ -96,14 +111,49 @@ impl Upstream {
             address,
             pool_key: pool_key(&roots.private),
             choice: AtomicUsize::new(0),
+            down: AtomicBool::new(false),
         }
     }
 
     /// On a reload, goes on with what was known of the same address `before`.
-    pub(crate) fn inherit(&self, before: &[Arc<Self>]) {
-        if let Some(before) = before.iter().find(|before| before.address == self.address) {
+    pub(crate) fn inherit<'a>(self: &Arc<Self>, before: impl IntoIterator<Item = &'a Arc<Self>>) {
+        if let Some(before) = before.into_iter().find(|before| before.address == self.address) {
             self.resolver.store(before.resolver.load_full());
             self.choice.store(before.choice.load(Relaxed), Relaxed);
+            if before.is_down() {
+                self.mark_down();
+            }
+        }
+    }
+
+    pub(super) fn is_down(&self) -> bool {
+        self.down.load(Relaxed)
+    }
+
+    /// It stays down until a connection in the background succeeds, so that no visitor waits for one that fails.
+    pub(super) fn mark_down(self: &Arc<Self>) {
+        if !self.down.swap(true, Relaxed) {
+            tracing::warn!(upstream = %self.address, "an instance of the application cannot be reached, and is passed over");
+            tokio::spawn(Self::wait_until_up(Arc::downgrade(self)));
+        }
+    }
+
+    async fn wait_until_up(this: Weak<Self>) {
+        loop {
+            sleep(PROBE_INTERVAL).await;
+            let Some(this) = this.upgrade() else { return };
+            let connect = async {
+                match &this.address {
+                    Address::Unix(path) => UnixStream::connect(path).await.is_ok(),
+                    Address::Tcp { .. } => {
+                        TcpStream::connect(&*this.resolver.load_full().addresses().await).await.is_ok()
+                    }
+                }
+            };
+            if timeout(CONNECT_TIMEOUT, connect).await == Ok(true) {
+                this.down.store(false, Relaxed);
+                return tracing::info!(upstream = %this.address, "an instance of the application is back");
+            }
         }
     }
 
@@ -172,7 +222,7 @@ mod tests {
             |port| Upstream::new(Address::Tcp { host: "localhost".into(), port, tls: false }, &TlsRoots::default());
         let before = [Arc::new(at(1))];
         before[0].peer(Duration::ZERO).await.unwrap();
-        for (after, knows) in [(at(1), true), (at(2), false)] {
+        for (after, knows) in [(Arc::new(at(1)), true), (Arc::new(at(2)), false)] {
             after.inherit(&before);
             assert_eq!(!after.resolver.load().last_answer().is_empty(), knows);
         }

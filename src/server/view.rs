@@ -3,15 +3,14 @@
 use pingora::http::RequestHeader;
 
 use super::headers;
-use crate::base::Client;
-use crate::gate::Request;
+use crate::gate::{Request, Sender};
 
 pub(super) fn view<'a>(request: &'a RequestHeader, id: &'a str) -> Request<'a> {
     // Not `uri.path()`, which is `/` for targets such as `admin/x` that go upstream as they are.
     let target = std::str::from_utf8(request.raw_path()).unwrap_or_default();
     Request {
         id,
-        client: Client::default(),
+        sender: Sender::default(),
         method: &request.method,
         host: headers::host(request),
         target,

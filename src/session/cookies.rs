@@ -43,12 +43,19 @@ pub(crate) fn of_gateway(headers: &HeaderMap, secure: bool) -> impl Iterator<Ite
     })
 }
 
-/// Sets one of our cookies. A `life` of zero deletes it.
 pub(crate) fn set(response: &mut Response<Bytes>, name: &str, value: &str, life: Duration, secure: bool) {
+    append(response.headers_mut(), name, value, life, secure);
+}
+
+pub(crate) fn delete(response_headers: &mut HeaderMap, name: &str, secure: bool) {
+    append(response_headers, name, "", Duration::ZERO, secure);
+}
+
+fn append(response_headers: &mut HeaderMap, name: &str, value: &str, life: Duration, secure: bool) {
     let (host, flag) = if secure { ("__Host-", "; Secure") } else { ("", "") };
     let cookie =
         format!("{host}{PREFIX}{name}={value}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{flag}", life.as_secs());
     if let Ok(cookie) = HeaderValue::try_from(cookie) {
-        response.headers_mut().append(SET_COOKIE, cookie);
+        response_headers.append(SET_COOKIE, cookie);
     }
 }

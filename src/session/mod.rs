@@ -4,6 +4,7 @@
 //! request, under the configuration that is in force then.
 
 pub(crate) mod cookies;
+mod deny;
 mod record;
 mod restore;
 
@@ -13,9 +14,10 @@ use std::time::Duration;
 use bytes::Bytes;
 use http::{HeaderMap, HeaderValue, Response};
 
+pub(crate) use self::deny::DenyList;
 pub(crate) use self::record::Session;
 use self::record::{COOKIE_BYTES, FORM_BYTES};
-pub(crate) use self::restore::as_session_refusal;
+pub(crate) use self::restore::{OpenedSession, as_session_refusal, invalid};
 use crate::base::{Code, Refusal, Time};
 use crate::route::{Route, Table};
 use crate::state::KeyRing;
@@ -24,6 +26,7 @@ use crate::verify::{Presented, Verifier};
 /// The header in which an API client sends its session.
 pub(crate) const HEADER: &str = "vp-session";
 const COOKIE: &str = "session";
+const MAX_IN_A_REQUEST: usize = 4;
 
 pub(crate) struct Sessions {
     ring: Arc<KeyRing>,
@@ -85,31 +88,41 @@ impl Sessions {
         Ok(NewSession { sealed: self.ring.seal(&session)?, ends })
     }
 
-    /// Joins the session that a browser has earned for `route` with the one in its request, if both are one person's.
+    /// Joins the session that a browser has earned for `route` with its `older` one, if both are one person's. The result
+    /// has the older one's id.
     pub(crate) fn join(
         &self,
-        new: NewSession,
+        new: &NewSession,
+        older: OpenedSession<'_>,
         route: &Route,
-        request_headers: &HeaderMap,
         verifier: &Verifier,
         now: Time,
-    ) -> Result<NewSession, Refusal> {
+    ) -> Option<NewSession> {
         // A route that takes several credentials checks them together, and an older one could make that fail.
-        let older = self.unverified(request_headers).filter(|_| route.demand.query.single_credential().is_some());
-        let lifetime = self.settings.lifetime;
+        route.demand.query.single_credential()?;
         let joined =
-            older.and_then(|older| self.ring.open::<Session>(&new.sealed)?.join(older, verifier, lifetime, now));
-        Ok(NewSession { sealed: joined.map_or(Ok(new.sealed), |joined| self.ring.seal(&joined))?, ends: new.ends })
+            self.ring.open::<Session>(&new.sealed)?.join(older.record, verifier, self.settings.lifetime, now)?;
+        Some(NewSession { sealed: self.ring.reseal(older.sealed, &joined).ok()?, ends: new.ends })
     }
 
-    /// Makes the browser forget its session.
-    pub(crate) fn end(&self, response: &mut Response<Bytes>) {
+    /// The headers that make a browser forget its session.
+    pub(crate) fn forget(&self) -> HeaderMap {
+        let mut headers = HeaderMap::new();
         // Protected pages would otherwise stay readable in the browser's own cache.
-        response.headers_mut().insert("clear-site-data", HeaderValue::from_static("\"cache\""));
-        cookies::set(response, COOKIE, "", Duration::ZERO, true);
+        headers.insert("clear-site-data", HeaderValue::from_static("\"cache\""));
+        cookies::delete(&mut headers, COOKIE, true);
         if !self.settings.secure_cookies {
-            cookies::set(response, COOKIE, "", Duration::ZERO, false);
+            cookies::delete(&mut headers, COOKIE, false);
         }
+        headers
+    }
+
+    /// Every session that a request brings, and not only the one that [`Self::find`] gives.
+    pub(crate) fn open_all<'a>(&self, headers: &'a HeaderMap) -> Vec<OpenedSession<'a>> {
+        let in_header = headers.get(HEADER).and_then(|value| value.to_str().ok());
+        let in_cookies = cookies::of_gateway(headers, self.settings.secure_cookies).filter(|(name, _)| *name == COOKIE);
+        let all = in_header.into_iter().chain(in_cookies.map(|(_, sealed)| sealed));
+        all.take(MAX_IN_A_REQUEST).filter_map(|sealed| self.open(sealed).ok()).collect()
     }
 
     /// The sealed session that a request brings. The header counts before the cookie.
@@ -122,11 +135,7 @@ impl Sessions {
 
     /// Whether the request brings a session that got its newest credential at `time` or later.
     pub(crate) fn renewed_since(&self, headers: &HeaderMap, time: Time) -> bool {
-        self.unverified(headers).is_some_and(|session| session.renewed >= time.secs())
-    }
-
-    /// The request's session as it was sealed, which may no longer be valid.
-    fn unverified(&self, headers: &HeaderMap) -> Option<Session> {
-        self.ring.open(self.find(headers)?)
+        let session = self.find(headers).and_then(|sealed| self.ring.open::<Session>(sealed));
+        session.is_some_and(|session| session.renewed >= time.secs())
     }
 }

@@ -27,10 +27,13 @@ pub(crate) struct Session {
     /// The one host on which it is valid.
     pub(super) site: String,
     /// When its oldest credential was presented.
-    created: u64,
+    pub(super) created: u64,
     /// When its newest credential was presented.
     pub(super) renewed: u64,
     expires: u64,
+    /// When the session that this one has joined would expire, if that is later. Its copies have the same id.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    outlived_until: Option<u64>,
     /// In a joined session, the newest comes first.
     pub(super) credentials: Vec<Remembered>,
 }
@@ -40,14 +43,21 @@ impl Sealed for Session {
     const LATER_KIND: Option<&str> = Some("session 2");
 
     fn needs_later_kind(&self) -> bool {
-        self.credentials.iter().any(Remembered::needs_session_2)
+        self.outlived_until.is_some() || self.credentials.iter().any(Remembered::needs_session_2)
     }
 }
 
 impl Session {
     pub(super) fn empty(site: &str, now: Time, ends: Time) -> Self {
         let (created, expires) = (now.secs(), ends.secs());
-        Self { site: site.to_owned(), created, renewed: created, expires, credentials: Vec::new() }
+        Self {
+            site: site.to_owned(),
+            created,
+            renewed: created,
+            expires,
+            outlived_until: None,
+            credentials: Vec::new(),
+        }
     }
 
     /// Adds the credentials that a `wallet` or a client presented, with every claim that `route` and its `allow_if` need. Of the other claims that the
@@ -125,6 +135,11 @@ impl Session {
         Time::from_secs(self.expires).min(Time::from_secs(self.created).plus(lifetime))
     }
 
+    /// When no session with this one's id is valid any more, whatever the configuration.
+    pub(super) fn last_copy_expires(&self) -> Time {
+        Time::from_secs(self.outlived_until.unwrap_or(self.expires))
+    }
+
     /// Adds what the same person showed in an `older` session, so that two routes with different demands do not send
     /// the visitor to the wallet in turn. The joined session ends when the earlier of the two would have.
     ///
@@ -132,6 +147,7 @@ impl Session {
     /// no more than a quarter of the life that this session has left.
     pub(super) fn join(self, older: Self, verifier: &Verifier, lifetime: Duration, now: Time) -> Option<Self> {
         let expires = older.end(lifetime).secs().min(self.expires);
+        let outlived_until = Some(older.last_copy_expires().secs()).filter(|until| *until > expires);
         let [new] = self.credentials.as_slice() else { return None };
         // `$user` decides where there is one, because many wallets use each of the holder's keys only once.
         let same_user: Vec<bool> = older.credentials.iter().filter_map(|old| verifier.is_same_user(old, new)).collect();
@@ -146,7 +162,14 @@ impl Session {
         };
         let kept = older.credentials.into_iter().map(without_denied_age).filter(|old| old.adds_to(new));
         let credentials = std::iter::once(new.clone()).chain(kept).collect();
-        let joined = Self { site: older.site, created: older.created, renewed: self.renewed, expires, credentials };
+        let joined = Self {
+            site: older.site,
+            created: older.created,
+            renewed: self.renewed,
+            expires,
+            outlived_until,
+            credentials,
+        };
         let lasts = expires.saturating_sub(now.secs()) > self.expires.saturating_sub(now.secs()) / 4;
         let fits = joined.size() <= COOKIE_BYTES;
         (joined.credentials.len() > 1 && joined.site == self.site && lasts && fits).then_some(joined)

@@ -1,36 +1,53 @@
 //! Turning a sealed session back into credentials that can open a route.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use super::{Session, Sessions};
 use crate::base::json::Object;
-use crate::base::{Code, Refusal, Time};
+use crate::base::{Code, Refusal, SessionId, Time};
 use crate::credential::Challenge;
 use crate::route::Route;
+use crate::state::serial;
+use crate::state::store::{Ending, SessionKey};
 use crate::verify::{Attempt, Presented, Rejected, Remembered, Trace, Verifier};
 
-/// A session that we sealed, that has not ended, and that is for this site. Its credentials are not verified yet.
-pub(crate) struct OpenedSession {
-    credentials: Vec<Remembered>,
+/// A session that we sealed. It may have ended, and its credentials are not verified yet.
+pub(crate) struct OpenedSession<'a> {
+    pub(super) sealed: &'a str,
+    pub(super) record: Session,
+    pub(crate) key: SessionKey,
     pub(crate) ends: Time,
 }
 
 impl Sessions {
-    pub(crate) fn open(&self, sealed: &str, site: &str, now: Time) -> Result<OpenedSession, Refusal> {
-        let session: Option<Session> = self.ring.open(sealed);
-        let session = session.ok_or_else(|| invalid("was not made by this gateway, or its secret is gone"))?;
-        let ends = session.end(self.settings.lifetime);
-        if now >= ends {
-            return Err(invalid("has ended"));
-        }
-        if session.site != site {
-            return Err(invalid("is for another host"));
-        }
-        Ok(OpenedSession { credentials: session.credentials, ends })
+    pub(crate) fn open<'a>(&self, sealed: &'a str) -> Result<OpenedSession<'a>, Refusal> {
+        let opened = self.ring.open::<Session>(sealed).zip(serial(sealed));
+        let (record, serial) = opened.ok_or_else(|| invalid("was not made by this gateway, or its secret is gone"))?;
+        let key = SessionKey { begun: Time::from_secs(record.created).secs_u32(), id: SessionId::derive(&serial) };
+        Ok(OpenedSession { sealed, key, ends: record.end(self.settings.lifetime), record })
     }
 }
 
-impl OpenedSession {
+impl OpenedSession<'_> {
+    /// The newest comes first.
+    pub(crate) fn credentials(&self) -> &[Remembered] {
+        &self.record.credentials
+    }
+
+    pub(crate) fn check_lifetime(&self, now: Time) -> Result<(), Refusal> {
+        if now >= self.ends { Err(invalid("has ended")) } else { Ok(()) }
+    }
+
+    pub(crate) fn check_site(&self, site: &str) -> Result<(), Refusal> {
+        if self.record.site == site { Ok(()) } else { Err(invalid("is for another host")) }
+    }
+
+    /// The record that ends all of its copies. It lasts a little longer than they do, for replicas whose clocks are slow.
+    pub(crate) fn ending(&self) -> Ending {
+        Ending { session: self.key, until: self.record.last_copy_expires().plus(Duration::from_mins(5)).secs_u32() }
+    }
+
     /// Verifies the credentials that could open `route`, and calls `authorize` to check them against the route's
     /// policy.
     pub(crate) fn restore<T>(
@@ -46,7 +63,7 @@ impl OpenedSession {
             return self.restore_newest(route, verifier, challenge, trace, authorize);
         }
         let asked_for = |kept: &Remembered| kept.query_id.as_ref().is_some_and(|id| query.credential(id).is_some());
-        let kept = self.credentials.into_iter().filter(asked_for);
+        let kept = self.record.credentials.into_iter().filter(asked_for);
         let verified: Result<Vec<_>, _> = kept.map(|kept| verify(kept, route, verifier, challenge, trace)).collect();
         Attempt::from(verified.and_then(|credentials| {
             Ok(if credentials.is_empty() { Err(has_none()) } else { authorize(credentials, trace) }?)
@@ -65,10 +82,10 @@ impl OpenedSession {
     ) -> Attempt<T> {
         // `allow_if` never runs on a credential that lacks a claim, so we cannot know whether it would refuse that
         // credential's other claims. An older credential is therefore tried only if it agrees with them.
-        let must_agree = route.allow_if.is_some() && self.credentials.len() > 1;
+        let must_agree = route.allow_if.is_some() && self.record.credentials.len() > 1;
         let mut incomplete: Vec<Object> = Vec::new();
         let (mut refusal, mut stale) = (None, None);
-        for mut kept in self.credentials {
+        for mut kept in self.record.credentials {
             // The value of an omitted claim is unknown, so an older credential must not supply that claim.
             let lost_a_claim = kept.omitted.iter().any(|member| route.demand.names_claim_in(member));
             if incomplete.iter().any(|newer| route.demand.sees_difference(newer, &kept.claims)) {
@@ -119,7 +136,9 @@ fn verify(
 /// What a client is told when its session fails. Wherever signing in again could help, that is `session_invalid`.
 pub(crate) fn as_session_refusal(refusal: Refusal) -> Refusal {
     match refusal.code() {
-        Code::SessionInvalid | Code::ClaimMismatch | Code::ClaimsTooLarge | Code::PolicyDenied => refusal,
+        Code::SessionInvalid | Code::ClaimMismatch | Code::ClaimsTooLarge | Code::PolicyDenied | Code::Banned => {
+            refusal
+        }
         _ if refusal.status() == 503 => refusal,
         _ => invalid(format_args!("does not open this page: {refusal}")),
     }
@@ -129,6 +148,6 @@ fn has_none() -> Refusal {
     invalid("has no credential that this page asks for")
 }
 
-fn invalid(reason: impl Display) -> Refusal {
+pub(crate) fn invalid(reason: impl Display) -> Refusal {
     Refusal::new(Code::SessionInvalid, format_args!("the session {reason}"))
 }

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use self::nonce::Purpose;
 pub(crate) use self::ring::{KeyRing, generate_secret};
-pub(crate) use self::seal::Sealed;
+pub(crate) use self::seal::{Sealed, serial};
 use self::store::{Spend, Store};
 use crate::base::{Budget, Clock, IssuedNonce, Refusal, Time};
 

@@ -30,7 +30,16 @@ pub(crate) trait Sealed: Serialize + DeserializeOwned {
 
 impl KeyRing {
     pub(crate) fn seal<T: Sealed>(&self, record: &T) -> Result<String, CryptoError> {
-        let (nonce, mut content) = (random::<12>()?, serde_json::to_vec(record).map_err(|_| CryptoError)?);
+        self.seal_with(random()?, record)
+    }
+
+    /// Seals the successor of a record. It keeps the `earlier` one's [`serial`], which this mode allows.
+    pub(crate) fn reseal<T: Sealed>(&self, earlier: &str, record: &T) -> Result<String, CryptoError> {
+        self.seal_with(serial(earlier).ok_or(CryptoError)?, record)
+    }
+
+    fn seal_with<T: Sealed>(&self, nonce: [u8; 12], record: &T) -> Result<String, CryptoError> {
+        let mut content = serde_json::to_vec(record).map_err(|_| CryptoError)?;
         let kind = T::LATER_KIND.filter(|_| record.needs_later_kind()).unwrap_or(T::KIND);
         self.first.seal.seal_in_place_append_tag(Nonce::assume_unique_for_key(nonce), Aad::from(kind), &mut content)?;
         Ok(base64url::encode([&[VERSION], &nonce[..], &content].concat()))
@@ -48,6 +57,11 @@ impl KeyRing {
             .ok()
         })
     }
+}
+
+/// The random bytes that tell a sealed record from all others. If the record opens, nobody has changed them.
+pub(crate) fn serial(sealed: &str) -> Option<[u8; 12]> {
+    base64url::decode(sealed.get(..20)?).ok()?.strip_prefix(&[VERSION])?.first_chunk().copied()
 }
 
 #[cfg(test)]

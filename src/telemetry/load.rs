@@ -11,6 +11,7 @@ pub(crate) struct LoadMetrics {
     log_lines_dropped: IntCounter,
     budget: IntGauge,
     budget_used: IntGauge,
+    ended_sessions: IntGauge,
 }
 
 impl LoadMetrics {
@@ -22,6 +23,7 @@ impl LoadMetrics {
             log_lines_dropped: counter("vpgate_log_lines_dropped_total", "Log lines that nobody read in time.")?,
             budget: gauge("vpgate_memory_budget_bytes", "Memory that clients and caches may share, or 0 for any.")?,
             budget_used: gauge("vpgate_memory_budget_used_bytes", "What they are charged of that now.")?,
+            ended_sessions: gauge("vpgate_ended_sessions", "Sessions that are remembered as signed out or replaced.")?,
         })
     }
 
@@ -32,6 +34,10 @@ impl LoadMetrics {
     pub(crate) fn memory(&self, budget: &Budget) {
         self.budget.set(budget.bytes().try_into().unwrap_or_default());
         self.budget_used.set(to_gauge(budget.used()));
+    }
+
+    pub(crate) fn ended_sessions_held(&self, records: usize) {
+        self.ended_sessions.set(to_gauge(records));
     }
 
     pub(super) fn count_dropped_lines(&self) {

@@ -1,5 +1,6 @@
 //! Metrics and logs. Neither ever holds a token, a claim's value or a query string.
 
+pub(crate) mod access;
 mod load;
 pub(crate) mod log;
 mod metrics;

@@ -39,7 +39,7 @@ impl Issuers {
     }
 
     /// The source that would give an issuer this id.
-    pub(super) fn with_id(&self, id: &IssuerId) -> Option<&Arc<Issuer>> {
+    pub(crate) fn with_id(&self, id: &IssuerId) -> Option<&Arc<Issuer>> {
         match id {
             IssuerId::Configured(iss) => self.with_iss(iss),
             IssuerId::Listed(id) => self.without_iss(id.split_once(':')?.0),

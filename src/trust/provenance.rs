@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 
 use super::chain::CertifiedKey;
 use super::signing_keys::Authenticated;
 use super::{Error, Issuer, Signer};
-use crate::base::{Code, Refusal, Time, base64url, text};
+use crate::base::{Code, Pseudonym, Refusal, Time, text};
 use crate::credential::Format;
 use crate::credential::mdoc::Disclosed;
 use crate::crypto::cose::{Sign1, SignedPayload};
@@ -152,13 +151,12 @@ impl IssuerId {
 
     /// `$user`, for the user whom this issuer calls `value`. Applications store it, so it can never change.
     ///
-    /// A user's identifier is unique only together with its issuer's (OpenID4VP 1.0 §14.4). The two are digested as
-    /// a JSON array, so that no other pair gives the same text.
-    pub(crate) fn user(&self, value: &Value) -> String {
+    /// A user's identifier is unique only together with its issuer's (OpenID4VP 1.0 §14.4).
+    pub(crate) fn user(&self, value: &Value) -> Pseudonym {
         let kind = match self {
             Self::Configured(_) => "user",
             Self::Listed(_) => "listed-user",
         };
-        base64url::encode(Sha256::digest(json!([kind, self.as_str(), value]).to_string()))
+        Pseudonym::of(&json!([kind, self.as_str(), value]))
     }
 }

@@ -1,6 +1,6 @@
 //! A verified credential, whatever its format, and whether it came in a token or in a session.
 
-use crate::base::{ExactJson, Time};
+use crate::base::{ExactJson, Pseudonym, Time};
 use crate::credential::{Age, Binding, ClaimName, Claims, Contents, Format, Naming, Status};
 use crate::protocol::dcql::Answer;
 use crate::trust::Provenance;
@@ -79,6 +79,11 @@ impl Presented {
     /// The thumbprint of the holder's key.
     pub(crate) fn holder(&self) -> &str {
         &self.holder
+    }
+
+    /// `$user`, if the claims that identify the user were disclosed.
+    pub(crate) fn user(&self) -> Option<Pseudonym> {
+        Some(self.provenance.id().user(&self.provenance.source().identity.user_value(self.claims().all())?))
     }
 
     /// What the holder signed beyond the standard claims, such as a transaction. A session does not keep it.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Presented, Rejected, Trace, Verifier};
 use crate::base::json::Object;
-use crate::base::{Code, Moment, Refusal};
+use crate::base::{Code, Moment, Pseudonym, Refusal};
 use crate::credential::mdoc::{self, Validity};
 use crate::credential::sdjwt::{check_validity, profile};
 use crate::credential::{Age, Challenge, Contents, CwtReference, Format, Status};
@@ -115,6 +115,12 @@ impl Verifier {
     pub(crate) fn is_same_user(&self, one: &Remembered, other: &Remembered) -> Option<bool> {
         let identity = &self.source_of(one).filter(|_| one.iss == other.iss && one.source == other.source)?.identity;
         Some(identity.user_value(&one.claims)? == identity.user_value(&other.claims)?)
+    }
+
+    /// `$user`, if the session has kept the claims that identify the user.
+    pub(crate) fn user_of(&self, remembered: &Remembered) -> Option<Pseudonym> {
+        let id = if remembered.source.is_some() { IssuerId::Listed } else { IssuerId::Configured };
+        Some(id(remembered.iss.clone()).user(&self.source_of(remembered)?.identity.user_value(&remembered.claims)?))
     }
 
     /// Repeats every check of a token except those of its signatures and its nonce, for which the seal stands in.

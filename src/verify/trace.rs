@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::base::{Refusal, Time};
+use crate::base::{Refusal, Subject, Time};
 use crate::trust::Issuer;
 
 #[derive(Default)]
 pub(crate) struct Trace {
     issuer: Option<Arc<Issuer>>,
     issued_at: Option<Time>,
+    /// Whose credentials they are, once they have been verified. It has only what the log is to show.
+    pub(crate) subject: Subject,
     /// Kept only when someone is going to read them.
     checks: Option<Vec<Check>>,
 }

@@ -27,8 +27,10 @@ const TAKEN: [&str; 13] = [
     "x-vp-transaction-id",
 ];
 
-/// A route without `min_age` may give this name to a header of its own.
-const MIN_AGE: &str = "x-vp-min-age";
+/// A route that lacks the key to which one of these names belongs may give it to a header of its own.
+fn is_free(folded: &str, entry: &file::Route) -> bool {
+    (folded == "x-vp-min-age" && entry.min_age.is_none()) || (folded == "x-vp-exempt" && entry.exempt.is_none())
+}
 
 pub(super) fn build(entry: &file::Route, at: &Place, reader: &mut Reader<'_>) -> Vec<HeaderRule> {
     let mut rules: Vec<HeaderRule> = Vec::new();
@@ -43,7 +45,7 @@ pub(super) fn build(entry: &file::Route, at: &Place, reader: &mut Reader<'_>) ->
             .iter()
             .chain(&RESERVED)
             .chain(&FIXED_NAMES)
-            .any(|taken| *taken == folded && (folded != MIN_AGE || entry.min_age.is_some()))
+            .any(|taken| *taken == folded && !is_free(&folded, entry))
         {
             reader.report.add_fault(&at, "this header has a meaning of its own; choose another name");
         } else if let Some(twin) = rules.iter().find(|rule| fold_name(&rule.name) == folded) {
@@ -70,9 +72,14 @@ pub(super) fn build(entry: &file::Route, at: &Place, reader: &mut Reader<'_>) ->
 
 fn source(options: &HeaderOptions, at: &Place, reader: &mut Reader<'_>) -> Option<HeaderSource> {
     match (&options.claim, &options.path) {
-        (Some(Claim::Dotted(name)), None) if name.starts_with('$') => [HeaderSource::User, HeaderSource::Holder]
-            .into_iter()
-            .nth(reader.one_of(at, name, &["$user", "$holder"])?),
+        (Some(Claim::Dotted(name)), None) if name.starts_with('$') => {
+            let sources = [
+                HeaderSource::User { as_account: false },
+                HeaderSource::User { as_account: true },
+                HeaderSource::Holder,
+            ];
+            sources.into_iter().nth(reader.one_of(at, name, &["$user", "$account", "$holder"])?)
+        }
         (Some(claim), None) => reader.claim(at, claim).map(HeaderSource::Claim),
         (None, Some(path)) => reader.path(at, path).map(HeaderSource::Claim),
         _ => reader.report.fault(&at.key("claim"), "give either `claim` or `path`"),

@@ -18,12 +18,8 @@ pub(super) fn build(entry: &file::Route, rules: &[HeaderRule], at: &Place, reade
         claims.extend(requirement(name, value, &at.key("require").key(name), reader));
     }
     let listed = reader.each(&at.key("claims"), entry.claims.as_deref().unwrap_or_default(), Reader::claim);
-    let mapped = |optional| {
-        rules.iter().filter(move |rule| rule.optional == optional).filter_map(|rule| match &rule.source {
-            HeaderSource::Claim(name) => Some(name),
-            HeaderSource::User | HeaderSource::Holder => None,
-        })
-    };
+    let mapped =
+        |optional| rules.iter().filter(move |rule| rule.optional == optional).filter_map(|rule| rule.source.claim());
     for name in listed.iter().chain(mapped(false)) {
         if !claims.iter().any(|claim| claim.path == *name) {
             claims.push(ClaimQuery { id: None, path: name.clone(), values: None });
@@ -31,7 +27,7 @@ pub(super) fn build(entry: &file::Route, rules: &[HeaderRule], at: &Place, reade
     }
 
     let needs_user =
-        rules.iter().filter(|rule| matches!(rule.source, HeaderSource::User)).map(|rule| !rule.optional).max();
+        rules.iter().filter(|rule| matches!(rule.source, HeaderSource::User { .. })).map(|rule| !rule.optional).max();
     Shorthand {
         id: "default",
         required: claims,

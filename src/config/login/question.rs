@@ -80,7 +80,8 @@ fn what_is_lacking(sources: &[Source<'_>], demand: &Demand) -> String {
 
 /// A wallet that is asked by scope cannot disclose a claim that is in none of its scopes. Says so, if that is the case.
 fn missing_scope(preset: &PresetWallet, demand: &Demand) -> Option<String> {
-    let needs_user = demand.headers.iter().any(|rule| matches!(rule.source, HeaderSource::User) && !rule.optional);
+    let needs_user =
+        demand.headers.iter().any(|rule| matches!(rule.source, HeaderSource::User { .. }) && !rule.optional);
     let Habits { name, scopes, .. } = preset.habits;
     if let Some(years) = demand.min_age.filter(|years| scopes.iter().all(|scope| scope.proves_age < *years)) {
         return Some(format!("needs an age of {years}, and no {name} scope proves one so high"));

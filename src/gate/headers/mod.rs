@@ -6,15 +6,15 @@ mod flatten;
 mod owned;
 
 use http::{HeaderValue, Method};
-use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
+use serde_json::Value;
 
 pub(crate) use self::assertion::AssertionSigner;
 use self::flatten::ClaimHeaders;
 pub(crate) use self::flatten::header_name;
 pub(crate) use self::owned::{FIXED_NAMES, OwnedNames, fold_name};
+use super::subject::holder;
 use crate::base::text::list;
-use crate::base::{Code, ExactJson, Refusal, Time, base64url};
+use crate::base::{Code, ExactJson, Refusal, Time};
 use crate::route::{Demand, Encoding, HeaderRule, HeaderSource, NonceMode};
 use crate::verify::Presented;
 
@@ -135,22 +135,16 @@ fn claim_headers(demand: &Demand, credential: &Presented) -> ClaimHeaders {
 fn mapped(rule: &HeaderRule, credential: &Presented, client_id: &str) -> Option<Value> {
     match &rule.source {
         HeaderSource::Claim(name) => name.value(credential.claims().all()),
-        // Applications store `$holder`, so it can never change. Its parts are digested as a JSON array, so that no
-        // other pair gives the same text.
-        HeaderSource::Holder => Some(
-            base64url::encode(Sha256::digest(json!(["holder", client_id, credential.holder()]).to_string())).into(),
-        ),
-        HeaderSource::User => {
-            let provenance = credential.provenance();
-            Some(provenance.id().user(&provenance.source().identity.user_value(credential.claims().all())?).into())
-        }
+        HeaderSource::Holder => Some(holder(client_id, credential.holder()).to_string().into()),
+        HeaderSource::User { as_account: false } => Some(credential.user()?.to_string().into()),
+        HeaderSource::User { as_account: true } => Some(credential.user()?.account().into()),
     }
 }
 
 fn missing(rule: &HeaderRule, credential: Option<&Presented>) -> Refusal {
     let reason = match (&rule.source, credential) {
         (HeaderSource::Claim(name), Some(_)) => format!("the claim `{name}` is not disclosed"),
-        (HeaderSource::User, Some(credential)) => {
+        (HeaderSource::User { .. }, Some(credential)) => {
             match credential.provenance().source().identity.user_claims.as_slice() {
                 [name] => format!("the claim `{name}` does not identify a user"),
                 names => {

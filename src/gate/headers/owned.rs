@@ -9,7 +9,8 @@ use crate::protocol::dcql::CredentialQuery;
 use crate::route::Table;
 
 /// The identity headers whose names do not depend on a claim, spelt as [`fold_name`] gives them.
-pub(crate) const FIXED_NAMES: [&str; 8] = [
+pub(crate) const FIXED_NAMES: [&str; 9] = [
+    "x-vp-exempt",
     "x-vp-issuer",
     "x-vp-vct",
     "x-vp-min-age",

@@ -1,15 +1,20 @@
 //! The store, in memory or in Redis. It records which nonces have been used ("spent"), so that each is used only once.
-//! It also keeps ("parks") sealed records for a short time, until a later request takes them.
+//! It also keeps ("parks") sealed records for a short time, until a later request takes them, and knows which sessions
+//! have been ended.
 
+mod ended;
 mod memory;
 mod parkers;
 mod redis;
 mod share;
 mod shelf;
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use self::ended::EndedSessions;
+pub(crate) use self::ended::{Ending, SessionKey};
 use self::memory::Memory;
 use self::parkers::Parkers;
 pub(crate) use self::redis::Location;
@@ -23,11 +28,12 @@ use crate::telemetry::Metrics;
 
 pub(crate) struct Store {
     backend: Backend,
+    pub(crate) ended: EndedSessions,
     shares: Shares,
     parkers: Parkers,
     budget: Budget,
-    /// For the spent nonces in memory.
-    nonces_charge: Mutex<Charge>,
+    /// For the ended sessions, and the spent nonces in memory.
+    records_charge: Mutex<Charge>,
     clock: Clock,
     metrics: Arc<Metrics>,
 }
@@ -39,7 +45,7 @@ enum Backend {
 
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Settings {
-    Memory { capacity: usize },
+    Memory { capacity: usize, state_dir: Option<PathBuf> },
     Redis(Location),
 }
 
@@ -82,25 +88,27 @@ impl Store {
         metrics: Arc<Metrics>,
         budget: Budget,
     ) -> Result<Self, CryptoError> {
-        let backend = match settings {
-            Settings::Memory { capacity } => {
+        let (backend, ended, capacity) = match settings {
+            Settings::Memory { capacity, state_dir } => {
                 metrics.store_up(true);
                 metrics.store_filled(0, *capacity);
-                Backend::Memory(Memory::new(*capacity, clock.now())?, Box::default())
+                let ended = EndedSessions::in_memory(state_dir.as_deref(), clock.clone());
+                (Backend::Memory(Memory::new(*capacity, clock.now())?, Box::default()), ended, *capacity)
             }
             Settings::Redis(location) => {
-                Backend::Redis(Redis::open(location.clone(), roots, clock.clone(), metrics.clone()).await)
+                let redis = Redis::open(location.clone(), roots, clock.clone(), metrics.clone()).await;
+                let ended = EndedSessions::in_redis(redis.ended_log(), clock.clone());
+                (Backend::Redis(redis), ended, Settings::DEFAULT_CAPACITY)
             }
         };
-        let capacity =
-            if let Settings::Memory { capacity } = settings { *capacity } else { Settings::DEFAULT_CAPACITY };
-        let nonces_charge = Mutex::new(budget.open(Client::default()));
+        let records_charge = Mutex::new(budget.open(Client::default()));
         Ok(Self {
             backend,
+            ended,
             shares: Shares::of(capacity),
             parkers: Parkers::default(),
             budget,
-            nonces_charge,
+            records_charge,
             clock,
             metrics,
         })
@@ -173,11 +181,13 @@ impl Store {
 
     /// Brings the store's part of the budget for memory up to date. Call it about once a second.
     pub(crate) fn settle_budget(&self) {
+        let mut bytes = self.ended.bytes();
         if let Backend::Memory(memory, shelves) = &self.backend {
             let now = self.clock.now();
             shelves.iter().for_each(|shelf| shelf.sweep(now));
-            self.nonces_charge.lock().unwrap_or_else(PoisonError::into_inner).insist(memory.bytes());
+            bytes = bytes.saturating_add(memory.bytes());
         }
+        self.records_charge.lock().unwrap_or_else(PoisonError::into_inner).insist(bytes);
     }
 
     /// Removes a parked record, and gives it.
@@ -215,6 +225,7 @@ impl Store {
 
     /// Brings the gauges up to date, for a scrape.
     pub(crate) fn update_gauges(&self) {
+        self.metrics.load.ended_sessions_held(self.ended.len());
         if let Backend::Memory(memory, _) = &self.backend {
             self.metrics.store_filled(memory.len(self.clock.now()), memory.capacity);
         }

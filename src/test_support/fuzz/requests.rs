@@ -49,7 +49,7 @@ fn decide(method: &Method, target: &str, headers: &HeaderMap, body: &[u8]) {
     let (host, forwarded_host) = (text("host").or(Some("a")), text("x-forwarded-host"));
     let request = Request {
         id: "id",
-        client: crate::base::Client::default(),
+        sender: crate::gate::Sender::default(),
         method,
         host,
         forwarded_host,

@@ -4,6 +4,7 @@
 //! then begins a new epoch. A background task makes the same call to learn each shard's epoch.
 
 mod connection;
+mod ended;
 mod location;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -20,6 +21,7 @@ use tokio::time::{sleep, timeout};
 use tracing::{info, warn};
 
 use self::connection::Connection;
+pub(super) use self::ended::EndedLog;
 pub(crate) use self::location::Location;
 use super::shelf::{Room, footprint};
 use super::{Error, Shelf, Spend};
@@ -147,16 +149,17 @@ impl Redis {
             .arg(&[room.all, room.held].map(|bytes| bytes.checked_div(self.link.shards.len())))
             .arg(footprint(record.len()))
             .arg(HELD_PER_FREE);
-        if self.query(&command).await? { Ok(()) } else { Err(Error::Full) }
+        if self.link.query(&command).await? { Ok(()) } else { Err(Error::Full) }
     }
 
     pub(super) async fn look_up(&self, shelf: Shelf, key: &str, remove: bool) -> Result<Option<String>, Error> {
-        self.query(&self.on_shelf(
-            if remove { include_str!("take.lua") } else { "return redis.call('GET', KEYS[3])" },
-            shelf,
-            key,
-        )?)
-        .await
+        self.link
+            .query(&self.on_shelf(
+                if remove { include_str!("take.lua") } else { "return redis.call('GET', KEYS[3])" },
+                shelf,
+                key,
+            )?)
+            .await
     }
 
     /// Builds a call of `script` with three keys: the shelf's ledger, the shelf's total, and the record.
@@ -168,16 +171,18 @@ impl Redis {
         Ok(command)
     }
 
-    async fn query<T: FromRedisValue>(&self, command: &Cmd) -> Result<T, Error> {
-        let connection = self.link.connection.load_full().ok_or(Error::Unavailable)?;
-        timeout(TIMEOUT, connection.query(command))
-            .await
-            .map_err(|_| Error::Unavailable)?
-            .map_err(|error| self.link.failure(&error))
+    pub(super) fn ended_log(&self) -> EndedLog {
+        EndedLog::new(self.link.clone())
     }
 }
 
 impl Link {
+    async fn query<T: FromRedisValue>(&self, command: &Cmd) -> Result<T, Error> {
+        let connection = self.connection.load_full().ok_or(Error::Unavailable)?;
+        let answer = timeout(TIMEOUT, connection.query(command)).await.map_err(|_| Error::Unavailable)?;
+        answer.map_err(|error| self.failure(&error))
+    }
+
     /// Chooses the shard by the nonce's first characters. They are random, so they are known before the shard's epoch
     /// is written into the nonce.
     fn shard(&self, nonce: &str) -> Option<&Shard> {

@@ -1,0 +1,123 @@
+//! Handing a session over, and ending one: by a sign-out, by the application's own, or by a later sign-in.
+
+use std::time::Duration;
+
+use http::HeaderMap;
+use tokio::time::timeout;
+
+use super::{Gate, Request};
+use crate::base::{Refusal, Subject};
+use crate::route::{Route, normalise_host};
+use crate::session::{self, NewSession};
+use crate::state::store::Ending;
+use crate::telemetry::access::Event;
+
+/// How long a reply waits for the store to take the end of a session. After that it is saved in the background.
+const MAX_SAVE_WAIT: Duration = Duration::from_secs(1);
+
+/// The sessions that a request brings, and that are to end.
+pub(crate) struct SignOut {
+    sessions: Vec<(Ending, Subject)>,
+    request_id: String,
+    client: Option<std::net::IpAddr>,
+}
+
+impl Gate {
+    /// Joins the session that a browser has earned with the one that it had. If they cannot be joined, the older one ends.
+    pub(crate) async fn hand_over(
+        &self,
+        new: NewSession,
+        route: &Route,
+        request: &Request<'_>,
+        flow: Option<&str>,
+    ) -> NewSession {
+        let older = self.sessions.find(request.headers).and_then(|sealed| self.sessions.open(sealed).ok());
+        let mut joined = None;
+        if let Some(older) = older.filter(|older| self.check_signed_in(older).is_ok()) {
+            let (ending, mut subject) = (older.ending(), Subject::default());
+            if self.check_deny_list(&older, &mut subject).is_ok() {
+                joined = self.sessions.join(&new, older, route, &self.settings.verifier, self.state.now());
+            }
+            if joined.is_none() {
+                let cause = session::invalid("was replaced by a new sign-in");
+                self.state.store.ended.insert(ending);
+                self.log(&Event { flow, cause: Some(&cause), ..request.event(SESSION_ENDED, subject) });
+                self.save_endings().await;
+            }
+        }
+        let session = joined.unwrap_or(new);
+        self.log_sign_in(&session, request, flow);
+        session
+    }
+
+    pub(crate) fn log_sign_in(&self, session: &NewSession, request: &Request<'_>, flow: Option<&str>) {
+        if let Some(opened) = self.settings.access_log.and_then(|_| self.sessions.open(&session.sealed).ok()) {
+            self.log(&Event { flow, ..request.event("signed in", self.subject_of(&opened)) });
+        }
+    }
+
+    /// Logs that a session has turned out to be over, unless this replica has done so lately.
+    pub(super) fn log_end(&self, event: Event<'_>, cause: &Refusal) {
+        if event.subject.session.is_some_and(|id| self.load.is_news(id)) {
+            self.log(&Event { message: SESSION_ENDED, cause: Some(cause), ..event });
+        }
+    }
+
+    pub(crate) fn prepare_sign_out(&self, request: &Request<'_>) -> SignOut {
+        let sessions = self.sessions.open_all(request.headers);
+        let sessions = sessions.iter().map(|session| (session.ending(), self.subject_of(session))).collect();
+        SignOut { sessions, request_id: request.id.to_owned(), client: request.sender.address }
+    }
+
+    /// The sign-out that follows this request, if the visitor has asked for one of the `logout_paths`.
+    pub(crate) fn sign_out_by_application(&self, request: &Request<'_>) -> Option<Box<SignOut>> {
+        let path = request.path().strip_suffix('/').unwrap_or(request.path());
+        let is_meant = self.settings.logout_paths.iter().any(|listed| listed == path)
+            && !is_prefetch(request)
+            && !is_from_another_origin(request);
+        is_meant.then(|| Box::new(self.prepare_sign_out(request)))
+    }
+
+    /// Ends every copy of the sessions. Gives the headers that make a browser forget its own.
+    pub(crate) async fn sign_out(&self, SignOut { sessions, request_id, client }: SignOut) -> HeaderMap {
+        let ended = &self.state.store.ended;
+        for (ending, subject) in sessions {
+            if !ended.contains(ending.session) {
+                ended.insert(ending);
+                self.log(&Event {
+                    message: "signed out",
+                    request_id: &request_id,
+                    client,
+                    flow: None,
+                    subject,
+                    cause: None,
+                });
+                self.save_endings().await;
+            }
+        }
+        self.sessions.forget()
+    }
+
+    async fn save_endings(&self) {
+        let _ = timeout(MAX_SAVE_WAIT, self.state.store.ended.save()).await;
+    }
+}
+
+pub(super) const SESSION_ENDED: &str = "session ended";
+
+fn is_prefetch(request: &Request<'_>) -> bool {
+    let mut purposes =
+        ["sec-purpose", "purpose", "x-purpose", "x-moz"].into_iter().filter_map(|name| request.header(name));
+    purposes.any(|purpose| ["prefetch", "prerender", "preview"].iter().any(|word| purpose.contains(word)))
+}
+
+/// Browsers of the last years send `Sec-Fetch-Site`. Older ones send at least `Origin` with a form.
+fn is_from_another_origin(request: &Request<'_>) -> bool {
+    if let Some(site) = request.header("sec-fetch-site") {
+        return !matches!(site, "same-origin" | "none");
+    }
+    request.header("origin").is_some_and(|origin| {
+        let host = origin.split_once("://").and_then(|(_, authority)| normalise_host(authority));
+        !host.zip(request.site().ok()).is_some_and(|(host, site)| site.split(' ').any(|own| own == host))
+    })
+}

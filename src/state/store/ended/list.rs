@@ -1,0 +1,164 @@
+//! The sessions that have been ended before their time, in bounded memory.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use crate::base::SessionId;
+
+/// Each takes about 50 bytes here, and 150 in Redis.
+pub(in crate::state::store) const MAX_RECORDS: usize = 200_000;
+
+/// What all copies of a session share. Times here are in Unix seconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SessionKey {
+    pub(crate) begun: u32,
+    pub(crate) id: SessionId,
+}
+
+/// The record of one ended session. Format 1 is `ID BEGUN UNTIL`, in Redis and in `state_dir` alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ending {
+    pub(crate) session: SessionKey,
+    /// When the last copy of the session has expired by itself.
+    pub(crate) until: u32,
+}
+
+pub(super) struct List {
+    records: BTreeMap<SessionKey, u32>,
+    /// Those of the records that the store may not have.
+    unsaved: BTreeSet<SessionKey>,
+    /// Every session that began before this has ended. It stands for the records that there was no room for.
+    pub(super) horizon: u32,
+    capacity: usize,
+    swept_at: u32,
+}
+
+impl List {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self { records: BTreeMap::new(), unsaved: BTreeSet::new(), horizon: 0, capacity, swept_at: 0 }
+    }
+
+    pub(super) fn contains(&self, session: SessionKey) -> bool {
+        session.begun < self.horizon || self.records.contains_key(&session)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.records.len().saturating_add(self.unsaved.len()).saturating_mul(50)
+    }
+
+    /// `is_saved` says whether the store has this record.
+    pub(super) fn insert(&mut self, Ending { session, until }: Ending, is_saved: bool, now: u32) {
+        if until < now || session.begun < self.horizon {
+            return;
+        }
+        let kept_until = self.records.entry(session).or_insert(until);
+        *kept_until = until.max(*kept_until);
+        if !is_saved {
+            self.unsaved.insert(session);
+        } else if until == *kept_until {
+            self.unsaved.remove(&session);
+        }
+        if self.records.len() > self.capacity {
+            self.sweep(now, 1);
+        }
+        if let Some(oldest) = self.records.keys().next().filter(|_| self.records.len() > self.capacity) {
+            self.raise_horizon(oldest.begun.saturating_add(1));
+        }
+    }
+
+    pub(super) fn raise_horizon(&mut self, horizon: u32) {
+        self.horizon = self.horizon.max(horizon);
+        while let Some(oldest) = self.records.first_entry().filter(|oldest| oldest.key().begun < self.horizon) {
+            self.unsaved.remove(&oldest.remove_entry().0);
+        }
+    }
+
+    /// Drops the records of sessions that have expired, unless that was done within the last `interval` seconds.
+    pub(super) fn sweep(&mut self, now: u32, interval: u32) {
+        if now.abs_diff(self.swept_at) >= interval {
+            self.swept_at = now;
+            self.records.retain(|session, until| {
+                if *until < now {
+                    self.unsaved.remove(session);
+                }
+                *until >= now
+            });
+        }
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = Ending> {
+        self.records.iter().map(|(session, until)| Ending { session: *session, until: *until })
+    }
+
+    pub(super) fn unsaved(&self) -> impl Iterator<Item = Ending> {
+        self.unsaved.iter().filter_map(|session| Some(Ending { session: *session, until: *self.records.get(session)? }))
+    }
+
+    pub(super) fn assume_all_unsaved(&mut self) {
+        self.unsaved = self.records.keys().copied().collect();
+    }
+}
+
+impl Ending {
+    pub(in crate::state::store) fn parse(text: &str) -> Option<Self> {
+        let ((id, begun), until) =
+            text.rsplit_once(' ').and_then(|(rest, last)| Some((rest.split_once(' ')?, last)))?;
+        let session = SessionKey { begun: begun.parse().ok()?, id: SessionId::parse(id)? };
+        Some(Self { session, until: until.parse().ok()? })
+    }
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} {}", self.session.id, self.session.begun, self.until)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn ending(number: u8, begun: u32, until: u32) -> Ending {
+        Ending { session: SessionKey { begun, id: SessionId::derive(&[number]) }, until }
+    }
+
+    #[test]
+    fn a_full_list_drops_what_has_expired_and_else_ends_all_sessions_up_to_its_oldest() {
+        let mut list = List::new(2);
+        for (record, now) in [(ending(0, 10, 50), 40), (ending(1, 30, 900), 40), (ending(2, 20, 900), 60)] {
+            list.insert(record, false, now);
+        }
+        assert_eq!((list.horizon, list.unsaved().count()), (0, 2));
+        list.insert(ending(3, 40, 900), false, 60);
+        let is_ended = |begun| list.contains(ending(9, begun, 0).session);
+        assert_eq!(
+            ([5, 20, 21, 30].map(is_ended), list.len(), list.unsaved().count()),
+            ([true, true, false, false], 2, 2)
+        );
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_ended_session_comes_back_before_it_has_expired(
+            steps in prop::collection::vec((0..6_u8, 0..30_u32, 0..80_u32, any::<bool>()), 0..60),
+        ) {
+            let (mut list, mut ended) = (List::new(5), Vec::new());
+            for (now, (number, begun, until, is_saved)) in (0..).zip(steps) {
+                ended.push(ending(number, begun, until));
+                list.insert(Ending::parse(&ending(number, begun, until).to_string()).unwrap(), is_saved, now);
+                list.sweep(now, 7);
+                prop_assert!(list.len() <= 5 && list.unsaved.len() <= list.len());
+                prop_assert!(ended.iter().all(|record| record.until < now || list.contains(record.session)));
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! One replica's view of the log of ended sessions in Redis.
+
+use std::sync::Arc;
+
+use redis::Cmd;
+
+use super::Link;
+use crate::base::Epoch;
+use crate::state::store::Error;
+use crate::state::store::ended::{Ending, MAX_RECORDS};
+
+const PAGE: usize = 1000;
+
+pub(in crate::state::store) struct EndedLog {
+    link: Arc<Link>,
+    /// The shard's epoch, and when the log was made. If either changes, the log may have lost records.
+    generation: (Option<Epoch>, String),
+    /// The position of the last record that has been read.
+    position: u64,
+}
+
+pub(in crate::state::store) struct Page {
+    /// Whether the log may have lost records, and so is read from its start again.
+    pub(in crate::state::store) starts_over: bool,
+    pub(in crate::state::store) horizon: u32,
+    pub(in crate::state::store) records: Vec<Ending>,
+    pub(in crate::state::store) is_last: bool,
+}
+
+impl EndedLog {
+    pub(super) fn new(link: Arc<Link>) -> Self {
+        Self { link, generation: Default::default(), position: 0 }
+    }
+
+    /// The next records that this replica has not seen.
+    pub(in crate::state::store) async fn read(&mut self) -> Result<Page, Error> {
+        let epoch = self.link.shards.first().and_then(|shard| shard.seen().epoch);
+        let mut command = self.command(include_str!("ended_read.lua"))?;
+        command.arg(self.position).arg(PAGE);
+        let (born, newest, horizon, entries): (String, u64, u32, Vec<(String, f64)>) =
+            self.link.query(&command).await?;
+        let generation = (epoch, born);
+        if generation != self.generation || newest < self.position {
+            (self.generation, self.position) = (generation, 0);
+            return Ok(Page { starts_over: true, horizon, records: Vec::new(), is_last: false });
+        }
+        if let Some((_, position)) = entries.last() {
+            self.position = format!("{position:.0}").parse().map_err(|_| Error::Unavailable)?;
+        }
+        let records = entries.iter().filter_map(|(entry, _)| Ending::parse(entry)).collect();
+        Ok(Page { starts_over: false, horizon, records, is_last: entries.len() < PAGE })
+    }
+
+    pub(in crate::state::store) async fn write(&self, records: &[Ending], horizon: u32) -> Result<(), Error> {
+        let mut command = self.command(include_str!("ended_write.lua"))?;
+        command.arg(self.link.clock.now().secs()).arg(MAX_RECORDS).arg(horizon);
+        self.link.query(command.arg(Vec::from_iter(records.iter().map(Ending::to_string)))).await
+    }
+
+    /// The log is in the first shard.
+    fn command(&self, script: &str) -> Result<Cmd, Error> {
+        let (shard, mut command) = (self.link.shards.first().ok_or(Error::Unavailable)?, redis::cmd("EVAL"));
+        command.arg(script).arg(2).arg(&["log", "state"].map(|name| format!("{}:ended:{name}", shard.prefix)));
+        Ok(command)
+    }
+}

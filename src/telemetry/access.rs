@@ -1,0 +1,51 @@
+//! What the access log says of people, and its lines about sign-ins and sessions.
+
+use std::net::IpAddr;
+
+use crate::base::{Refusal, Subject};
+
+/// The fields that the log has only if the operator asks for them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Included {
+    pub(crate) path: bool,
+    pub(crate) user: bool,
+    pub(crate) holder: bool,
+    pub(crate) session: bool,
+}
+
+/// A line about something that a request has caused, or has brought to light.
+pub(crate) struct Event<'a> {
+    pub(crate) message: &'static str,
+    pub(crate) request_id: &'a str,
+    pub(crate) client: Option<IpAddr>,
+    pub(crate) flow: Option<&'a str>,
+    pub(crate) subject: Subject,
+    pub(crate) cause: Option<&'a Refusal>,
+}
+
+impl Included {
+    /// The part of `subject` that the log may show.
+    pub(crate) fn of(self, subject: Subject) -> Subject {
+        Subject {
+            user: subject.user.filter(|_| self.user),
+            holder: subject.holder.filter(|_| self.holder),
+            session: subject.session.filter(|_| self.session),
+        }
+    }
+
+    pub(crate) fn log(self, event: &Event<'_>) {
+        let Subject { user, holder, session } = self.of(event.subject);
+        tracing::info!(
+            request_id = event.request_id,
+            client = event.client.map(display),
+            flow = event.flow,
+            user = user.map(display),
+            holder = holder.map(display),
+            session = session.map(display),
+            code = event.cause.map(|cause| cause.code().as_str()),
+            reason = event.cause.map(ToString::to_string),
+            "{}",
+            event.message
+        );
+    }
+}
