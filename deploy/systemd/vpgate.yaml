@@ -10,7 +10,7 @@ client_id: your-proof-client-id
 #   vpgate secret | install -m 640 -g vpgate /dev/stdin /etc/vpgate/secret
 # secret_file: secret
 
-# Keeps the last good copy of each trust list, so that vpgate can start while a list's server is down.
+# Keeps sign-outs and the last good copy of each trust list through a restart.
 # state_dir: /var/lib/vpgate
 
 issuers:

@@ -19,9 +19,10 @@ files: {}
 existingSecret: ""
 # The container's variables, for ${VAR} in config and for HTTPS_PROXY.
 env: []
-# A writable volume that keeps the last good copy of each trust list. The chart mounts it at /var/lib/vpgate, which becomes
-# the default of config.state_dir. `{emptyDir: {}}` lasts as long as the pod, and
-# `{persistentVolumeClaim: {claimName: NAME}}` outlasts it. Every replica mounts the same claim.
+# A writable volume that keeps the last good copy of each trust list, and with the memory store the sign-outs.
+# The chart mounts it at /var/lib/vpgate, which becomes the default of config.state_dir. `{emptyDir: {}}` lasts
+# as long as the pod, and `{persistentVolumeClaim: {claimName: NAME}}` outlasts it.
+# Every replica mounts the same claim.
 stateVolume: {}
 
 service:
