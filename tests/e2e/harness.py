@@ -5,6 +5,7 @@ import http.server
 import json
 import os
 import socket
+import ssl
 import subprocess
 import threading
 import time
@@ -57,8 +58,20 @@ class Reply:
         return json.loads(self.text)
 
 
-def request(port, target="/", headers=None, method="GET", body=None):
-    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+def any_certificate():
+    """For TLS to a test's own server, whose certificate the test has just made."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    return context
+
+
+def request(port, target="/", headers=None, method="GET", body=None, *, source=None, tls=False):
+    """`source` is the loopback address to connect from."""
+    options = {"timeout": 30, "source_address": source and (source, 0)}
+    if tls:
+        connection = http.client.HTTPSConnection("127.0.0.1", port, context=any_certificate(), **options)
+    else:
+        connection = http.client.HTTPConnection("127.0.0.1", port, **options)
     try:
         connection.request(method, target, body, headers or {})
         response = connection.getresponse()

@@ -77,7 +77,7 @@ def fetch(url, body=None, content_type=FORM):
     assert parts.hostname in ("127.0.0.1", "localhost"), f"{url} is not on loopback"
     target = parts.path + (f"?{parts.query}" if parts.query else "")
     headers = {"Host": parts.netloc} | ({} if body is None else {"Content-Type": content_type})
-    return request(parts.port, target, headers, "GET" if body is None else "POST", body)
+    return request(parts.port, target, headers, "GET" if body is None else "POST", body, tls=parts.scheme == "https")
 
 
 def jwk(key):
