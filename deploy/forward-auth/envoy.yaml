@@ -12,6 +12,14 @@ static_resources:
                 stat_prefix: web
                 # Envoy is the edge: it sets X-Forwarded-For, X-Forwarded-Proto and X-Request-Id itself.
                 use_remote_address: true
+                # Envoy would append to the client's own X-Forwarded-For. A client inside vpgate's `trusted_proxies`
+                # could then choose its address, and with it an exemption or a fresh rate limit.
+                early_header_mutation_extensions:
+                  - name: envoy.http.early_header_mutation.header_mutation
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.http.early_header_mutation.header_mutation.v3.HeaderMutation
+                      mutations:
+                        - remove: x-forwarded-for
                 route_config:
                   # vpgate and the application would take these for Envoy's word.
                   request_headers_to_remove:

@@ -23,6 +23,7 @@ FORGED = [
     "X-Vp-Claim-Not-In-Any-Route",
     "X-VP-ISSUER",
     "X-Vp-Min-Age",
+    "X-Vp-Exempt",
     "X-Vp-Refusal",
     "Remote-User",
     "REMOTE_USER",
@@ -37,9 +38,9 @@ FORGED = [
 class Site:
     """A gateway, vpgate and an application."""
 
-    def __init__(self, stage, name):
+    def __init__(self, stage, name, **changes):
         self.stage, self.name, self.port = stage, name, free_port()
-        vpgate_port = gateways.start_vpgate(stage, name.removesuffix("_fastcgi"))
+        vpgate_port = gateways.start_vpgate(stage, name.removesuffix("_fastcgi"), **changes)
         self.vpgate = stage.processes[-1]
         if name == "nginx_fastcgi":
             app_port, self.seen = gateways.start_php(stage)
