@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::base64url;
@@ -27,6 +27,11 @@ impl Pseudonym {
     /// `parts` is an array, so that no other parts give the same text.
     pub(crate) fn of(parts: &Value) -> Self {
         Self(Sha256::digest(parts.to_string()).into())
+    }
+
+    /// `$holder`, for the wallet's key that has this thumbprint.
+    pub(crate) fn holder(client_id: &str, thumbprint: &str) -> Self {
+        Self::of(&json!(["holder", client_id, thumbprint]))
     }
 
     pub(crate) fn parse(text: &str) -> Option<Self> {

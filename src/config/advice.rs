@@ -29,12 +29,27 @@ impl Advice<'_> {
                 /admin.php/x/y; use it only with an application that has none, and give /admin and the like their own routes";
             report.warn(&self.at.key("path"), warning);
         }
+        if let Some(parent) = self.route.path.strip_suffix("/*").filter(|_| self.route.access == Access::Required) {
+            self.uncovered_parent(if parent.is_empty() { "/" } else { parent }, report);
+        }
         if self.route.access != Access::Public {
             self.lost_requirements(report);
             self.form_overrides(report);
             self.flags_without_a_value(report);
             self.shared_user_names(report);
             self.unbannable_users(report);
+        }
+    }
+
+    /// Other proxies read `/admin/*` as all of /admin.
+    fn uncovered_parent(&self, parent: &str, report: &mut Report) {
+        let is_its_own = |other: &Arc<Route>| {
+            other.host == self.route.host && other.path.trim_end_matches('/') == parent.trim_end_matches('/')
+        };
+        if !self.table.routes().iter().any(is_its_own) {
+            let warning =
+                format_args!("does not cover {parent} itself; write {parent}, which covers that and all below it");
+            report.warn(&self.at.key("path"), warning);
         }
     }
 
@@ -117,15 +132,15 @@ impl Advice<'_> {
             return;
         }
         let rules = &self.route.demand.headers;
-        let has_own_id = rules.iter().any(|rule| !matches!(rule.source, HeaderSource::Claim(_)));
+        let has_own_id = rules.iter().any(|rule| matches!(rule.source, HeaderSource::User { .. }));
         for rule in rules {
             let HeaderSource::Claim(claim) = &rule.source else { continue };
             let header = fold_name(&rule.name);
-            let names_user =
-                ["user", "username", "user-name", "userid", "user-id", "login", "account", "uid", "principal"]
-                    .iter()
-                    .any(|ending| header.ends_with(ending));
+            let ends_in = |endings: &[&str]| endings.iter().any(|ending| header.ends_with(ending));
+            let names_user = ends_in(&["user", "username", "user-name", "userid", "user-id", "login", "account"])
+                || ends_in(&["uid", "principal", "subject", "upn"]);
             let identifies = ["sub", "email", "preferred_username", "username"].contains(&claim.to_string().as_str())
+                || ends_in(&["-id", "mail"])
                 || self.own_issuers().any(|issuer| issuer.identity.user_claims == std::slice::from_ref(claim));
             if names_user || (identifies && !has_own_id) {
                 let warning = format_args!(
@@ -178,5 +193,8 @@ fn claims(route: &Route) -> impl Iterator<Item = &ClaimQuery> {
 /// Whether the claim is known to be true or false, by its name.
 fn is_flag(claim: &ClaimName) -> bool {
     let name = format!(".{claim}");
-    [".age_over_", ".age_equal_or_over.", ".age_is_over.", ".is_national."].iter().any(|start| name.contains(start))
+    [".age_over", ".age.over", ".over_", ".age_equal_or_over", ".age_is_over", ".is_"]
+        .iter()
+        .any(|start| name.contains(start))
+        || name.ends_with("_verified")
 }

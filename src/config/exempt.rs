@@ -61,6 +61,9 @@ fn networks_in(text: &str) -> Result<Vec<IpNet>, String> {
     let mut networks = Vec::new();
     for (number, line) in (1_u64..).zip(text.lines()) {
         let line = line.split('#').next().unwrap_or_default().trim_start();
+        if line.starts_with(';') {
+            return Err(format!("has a fault on line {number}: start a comment with #"));
+        }
         for word in line.strip_prefix("- ").unwrap_or(line).split(is_gap).filter(|word| !word.is_empty()) {
             networks.push(network(word).ok_or_else(|| format!("has a fault on line {number}: {NO_NETWORK}"))?);
         }

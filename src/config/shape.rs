@@ -118,7 +118,8 @@ fn wrong_type(value: &Value, choices: &[&Value]) -> String {
         _ => String::new(),
     };
     let expected: Vec<&str> = expected.into_iter().map(words).collect();
-    format!("expected {}, found {}{hint}", expected.join(" or "), words(type_of(value)))
+    let or = if expected.contains(&words("boolean")) { ", or " } else { " or " };
+    format!("expected {}, found {}{hint}", expected.join(or), words(type_of(value)))
 }
 
 fn out_of_range(value: &Value, schema: &Value) -> Option<String> {

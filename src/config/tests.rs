@@ -1,4 +1,6 @@
+mod advice;
 mod limits;
+mod staff;
 mod trust_lists;
 mod wallets;
 
@@ -9,6 +11,10 @@ const HEAD: &str = "upstream: http://127.0.0.1:1\nclient_id: id\n";
 const PROOF: &str = "issuers: {proof: {preset: proof}}\n";
 
 fn read(yaml: &str) -> (Option<Config>, String) {
+    read_beside(&[], yaml)
+}
+
+fn read_beside(files: &[(&str, &str)], yaml: &str) -> (Option<Config>, String) {
     let dir = tempfile::tempdir().unwrap();
     let issuer = TestIssuer::generate().unwrap();
     issuer.save(dir.path()).unwrap();
@@ -29,6 +35,8 @@ fn read(yaml: &str) -> (Option<Config>, String) {
     }
     let both = ["roots.pem", "rp.crt"].map(|name| std::fs::read_to_string(dir.path().join(name)).unwrap());
     std::fs::write(dir.path().join("two.pem"), both.concat()).unwrap();
+    std::fs::write(dir.path().join("secret"), "s".repeat(32)).unwrap();
+    files.iter().for_each(|(name, content)| std::fs::write(dir.path().join(name), content).unwrap());
     let path = dir.path().join("c.yaml");
     std::fs::write(&path, yaml).unwrap();
     let (config, report) = load(&path, LoadFor::Serving);
@@ -41,6 +49,14 @@ fn assert_faults(template: &str, cases: &[(&str, &str)]) {
     for (text, fault) in cases {
         let (config, report) = read(&template.replacen('%', text, 1));
         assert!(config.is_none() && report.lines().count() == 1 && report.contains(fault), "{text}\n{report}");
+    }
+}
+
+#[track_caller]
+fn assert_warnings(template: &str, cases: &[(&str, &str)]) {
+    for (text, warning) in cases {
+        let (config, report) = read(&template.replacen('%', text, 1));
+        assert!(config.is_some() && report.lines().count() == 1 && report.contains(warning), "{text}\n{report}");
     }
 }
 
@@ -93,7 +109,7 @@ fn top_level_faults_are_named() {
             ("threads: 0", "must be at least 1"),
             ("threads: '1'", "remove the quotes"),
             ("threads:\u{a0}1\nnonce: app", "no-break space"),
-            ("access_log: yes", "expected true or false, found text"),
+            ("access_log: yes", "expected true or false, or keys and values, found text"),
             ("nonce_lifetime: soon", "is not a length of time"),
             ("max_presentation_age: 5M", "must be at most 1day"),
             ("secret_file: missing", "cannot read missing: No such file"),
@@ -170,7 +186,7 @@ fn route_faults_are_named() {
         &format!("{HEAD}{PROOF}routes: [%]"),
         &[
             ("{path: static}", "does not start with `/`"),
-            ("{path: /static/*}", "there are no patterns"),
+            ("{path: /static/*.css}", "the only pattern is * for a whole segment"),
             ("{path: /a//b}", "expected a plain prefix"),
             ("{path: /_VPGATE/x}", "the gateway's own"),
             ("{path: /a}, {path: /A}", "read this path and /a alike"),
@@ -267,7 +283,8 @@ fn a_subject_pin_or_any_leaf_needs_no_warning() {
 
 #[test]
 fn what_would_surprise_a_wallet_or_mix_up_users_gets_a_warning() {
-    let login = "public_url: https://site.example\nlogin: {authorization_endpoint: 'openid4vp://'}";
+    let login =
+        "secret_file: secret\npublic_url: https://site.example\nlogin: {authorization_endpoint: 'openid4vp://'}";
     let unnamed = "routes[0]: the route names no claim";
     let query = "{credentials: [{id: a, format: dc+sd-jwt, meta: {vct_values: [t]}}]}";
     for (issuer, rest, warning) in [

@@ -97,8 +97,13 @@ impl Visit<'_> {
         }
         let came_from = request.header("referer").and_then(|referer| referer.strip_prefix(&sign_in.public_url));
         let id = base64url::encode(random::<16>()?);
-        let (flow, cookie) =
-            self.begin(route, sign_in, "POST", safe_target(came_from.unwrap_or_default()), Some(id.clone()))?;
+        let (flow, cookie) = self.begin(
+            route,
+            sign_in,
+            (&Method::POST, request.target),
+            safe_target(came_from.unwrap_or_default()),
+            Some(id.clone()),
+        )?;
 
         self.gate.take_turn(&request).await?;
         let transaction = Transaction::of(route, &request, text::FORM, body)?;

@@ -92,8 +92,8 @@ impl Visit<'_> {
         destination: &Destination,
         sign_in: &SignIn,
     ) -> Result<(Flow, BrowserCookie), Refusal> {
-        let Destination { route, method, rd, .. } = destination;
-        let begun = self.begin(route, sign_in, method.as_str(), rd.clone(), None)?;
+        let Destination { route, method, target, rd } = destination;
+        let begun = self.begin(route, sign_in, (method, target), rd.clone(), None)?;
         if self.request.parameter("probe").is_some()
             && !cookies::of_gateway(self.request.headers, sign_in.is_secure()).any(|(name, _)| name == PROBE_COOKIE)
         {
@@ -109,7 +109,7 @@ impl Visit<'_> {
         &mut self,
         route: &Route,
         sign_in: &SignIn,
-        method: &str,
+        (method, target): (&Method, &str),
         rd: String,
         form: Option<String>,
     ) -> Result<(Flow, BrowserCookie), Refusal> {
@@ -120,14 +120,19 @@ impl Visit<'_> {
                 (format!("{BROWSER_COOKIE}{}", base64url::encode(random::<6>()?)), base64url::encode(random::<32>()?))
             }
         };
-        let path = if route.path.is_empty() { "/".to_owned() } else { route.path.clone() };
+        // The route's own path is shorter than the request's, but a pattern's may lead to another route.
+        let path = match route.path.as_str() {
+            _ if route.is_pattern() => target.split('?').next().unwrap_or_default().to_owned(),
+            "" => "/".to_owned(),
+            plain => plain.to_owned(),
+        };
         let (host, browser) = (self.request.normalised_host()?, browser_digest(&cookie.1));
         let flow = Flow {
             nonce: String::new(),
             started: self.state.now().secs(),
             site: self.request.site()?,
             host,
-            method: method.to_owned(),
+            method: method.to_string(),
             path,
             rd,
             browser,

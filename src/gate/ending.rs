@@ -6,7 +6,7 @@ use http::HeaderMap;
 use tokio::time::timeout;
 
 use super::{Gate, Request};
-use crate::base::{Refusal, Subject};
+use crate::base::{Code, Refusal, Subject};
 use crate::route::{Route, normalise_host};
 use crate::session::{self, NewSession};
 use crate::state::store::Ending;
@@ -104,6 +104,14 @@ impl Gate {
 }
 
 pub(super) const SESSION_ENDED: &str = "session ended";
+
+/// Whether a session that is refused like this is of no use on any other route either.
+pub(super) fn ends_the_session(refusal: &Refusal) -> bool {
+    matches!(
+        refusal.code(),
+        Code::Banned | Code::CredentialRevoked | Code::CredentialTooOld | Code::CertificateInvalid | Code::KeyUnknown
+    )
+}
 
 fn is_prefetch(request: &Request<'_>) -> bool {
     let mut purposes =

@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use super::authorize::CredentialSource;
-use super::ending::SESSION_ENDED;
+use super::ending::{SESSION_ENDED, ends_the_session};
 use super::grant::ONE_RECORD;
 use super::presentation::with_fresh_keys;
 use super::{Audit, Gate, Grant, Routed, SignedForm};
-use crate::base::{Code, Refusal, Time};
+use crate::base::{Refusal, Time};
 use crate::session::{OpenedSession, as_session_refusal};
 use crate::verify::{Attempt, Trace};
 
@@ -78,12 +78,4 @@ impl Gate {
             .inspect_err(|refusal| self.log_end(routed.request.event(SESSION_ENDED, trace.subject), refusal))?;
         self.check_signed_in(&session).map(|()| session)
     }
-}
-
-/// Whether a session that is refused like this is of no use on any other route either.
-pub(super) fn ends_the_session(refusal: &Refusal) -> bool {
-    matches!(
-        refusal.code(),
-        Code::Banned | Code::CredentialRevoked | Code::CredentialTooOld | Code::CertificateInvalid | Code::KeyUnknown
-    )
 }

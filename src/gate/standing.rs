@@ -1,7 +1,7 @@
 //! Whether a request that was admitted some time ago, such as a WebSocket, may still go on.
 
 use super::Gate;
-use super::ending::SESSION_ENDED;
+use super::ending::{SESSION_ENDED, ends_the_session};
 use crate::base::{Code, Refusal, Subject};
 use crate::telemetry::access::Event;
 use crate::verify::Presented;
@@ -41,7 +41,7 @@ impl Gate {
         let subject = standing.subject;
         let event = |message| Event { message, request_id, client: None, flow: None, subject, cause: Some(cause) };
         self.log(&event("closed a stream"));
-        if super::resume::ends_the_session(cause) {
+        if ends_the_session(cause) {
             self.log_end(event(SESSION_ENDED), cause);
         }
     }

@@ -1,18 +1,11 @@
 //! Whose credentials a request brings, and whether the operator or a sign-out has ended their access.
 
-use serde_json::json;
-
 use super::{Gate, Request};
 use crate::base::{Pseudonym, Refusal, Subject, Time};
 use crate::session::{self, OpenedSession};
 use crate::state::serial;
 use crate::telemetry::access::Event;
 use crate::verify::Presented;
-
-/// `$holder`, for the wallet's key that has this thumbprint.
-pub(super) fn holder(client_id: &str, thumbprint: &str) -> Pseudonym {
-    Pseudonym::of(&json!(["holder", client_id, thumbprint]))
-}
 
 impl Gate {
     /// Refuses credentials of which one is a banned person's. Leaves in `blamed` whom the log is to name.
@@ -71,7 +64,8 @@ impl Gate {
         let (logged, denied) = (self.settings.access_log.unwrap_or_default(), &self.settings.deny_list);
         Subject {
             user: (logged.user || denied.names_users()).then(user).flatten(),
-            holder: (logged.holder || denied.names_holders()).then(|| holder(&self.settings.client_id, thumbprint)),
+            holder: (logged.holder || denied.names_holders())
+                .then(|| Pseudonym::holder(&self.settings.client_id, thumbprint)),
             session: None,
         }
     }

@@ -60,7 +60,9 @@ impl Readings {
         let (slashes, mut moves_slashes) = (|path: &[u8]| memchr::memchr_iter(b'/', path).count(), false);
         if path.starts_with("//") || path.contains(['%', '\\', ';']) {
             readings::for_each(path, |reading, is_decoded| {
-                moves_slashes |= slashes(reading) != slashes(path.as_bytes());
+                // Some routers, such as Fastify's, end the whole path at a `;`.
+                let before_parameters = reading.split(|byte| *byte == b';').next().unwrap_or_default();
+                moves_slashes |= [reading, before_parameters].map(slashes) != [slashes(path.as_bytes()); 2];
                 let folded = is_decoded.then(|| fold_decoded(reading)).transpose()?;
                 paths.extend(folded.filter(|folded| !paths.contains(folded)));
                 let host = readings::authority(reading).map(host_in).transpose()?.flatten();

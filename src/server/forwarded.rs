@@ -52,7 +52,7 @@ impl ForwardedFrom {
         let client = hops.iter().enumerate().find(|(_, hop)| !is_proxy(hop));
         // A client that says it forwards for another may be a proxy which nobody has listed, with all the world behind it.
         let is_origin = client.is_some_and(|(proxies, _)| match trusted {
-            true => told("x-forwarded-for").nth(proxies).is_none(),
+            true => told("x-forwarded-for").nth(proxies).is_none() && !names_another_address(headers, &hops),
             false => !headers.keys().any(|name| says_forwarded(name.as_str())),
         });
         Self {
@@ -68,6 +68,18 @@ impl ForwardedFrom {
 
 fn says_forwarded(header: &str) -> bool {
     header.contains("forwarded") || header.ends_with("-ip") || header == "via"
+}
+
+/// A trusted proxy that overwrites `X-Forwarded-For` may still pass on what its own client said in other headers.
+fn names_another_address(headers: &HeaderMap, hops: &[IpAddr]) -> bool {
+    let telling = headers.iter().filter(|(name, _)| {
+        name.as_str().ends_with("-ip") || ["forwarded", "x-original-forwarded-for"].contains(&name.as_str())
+    });
+    let mut entries = telling.flat_map(|(_, value)| value.to_str().unwrap_or_default().split([',', ';']));
+    entries.any(|entry| {
+        let named = entry.trim().trim_start_matches("for=").trim_matches('"');
+        address(named).or_else(|| address(named.trim_matches(['[', ']']))).is_some_and(|named| !hops.contains(&named))
+    })
 }
 
 /// Parses one entry of `X-Forwarded-For`. Some proxies add a port to the address.
@@ -103,6 +115,22 @@ mod tests {
         assert_eq!(origin("10.0.0.1", told), ("192.0.2.2".into(), "192.0.2.1, 192.0.2.2, 10.0.0.2, 10.0.0.1".into()));
         let (_, chain) = origin("10.0.0.1", &["192.0.2.1"; 500].join(","));
         assert!(chain.len() <= MAX_CHAIN_BYTES && chain.ends_with("192.0.2.1, 10.0.0.1"));
+    }
+
+    #[test]
+    fn behind_a_trusted_proxy_a_client_that_names_another_address_is_not_the_origin() {
+        let is_origin = |name: &str, value: &str| {
+            let headers = [("x-forwarded-for", "192.0.2.1"), (name, value)];
+            let headers = headers.map(|(name, value)| (name.parse().unwrap(), value.parse().unwrap()));
+            let proxies = ["10.0.0.0/8".parse().unwrap()];
+            ForwardedFrom::new("10.0.0.1".parse().ok(), false, &HeaderMap::from_iter(headers), &proxies)
+                .sender
+                .is_origin
+        };
+        assert!(is_origin("x-real-ip", "192.0.2.1") && is_origin("forwarded", "for=192.0.2.1;by=10.0.0.7"));
+        assert!(!is_origin("x-real-ip", "198.51.100.1"));
+        assert!(!is_origin("x-original-forwarded-for", "198.51.100.1, 192.0.2.1"));
+        assert!(!is_origin("forwarded", "proto=https; for=\"[2001:db8::1]\""));
     }
 
     #[test]

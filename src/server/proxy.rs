@@ -79,8 +79,8 @@ impl ProxyHttp for Proxy {
                     deadline::set(Some(forward.timeout));
                 }
                 context.exchange.forwarded_at = Some(Instant::now());
-                // The application's answer to a signed request or to a sign-out is awaited in any case.
-                let is_awaited = forward.grant.transaction_id().is_some() || forward.sign_out.is_some();
+                // The application's answer to a signed request is awaited in any case.
+                let is_awaited = forward.grant.transaction_id().is_some();
                 context.forward = Some(forward);
                 if !is_awaited {
                     self.watch(context);
@@ -244,6 +244,11 @@ impl ProxyHttp for Proxy {
     }
 
     async fn fail_to_proxy(&self, session: &mut Session, error: &Error, context: &mut Context) -> FailToProxy {
+        // A visitor who presses "Log out" and closes the tab at once means it no less.
+        let sign_out = context.forward.as_mut().and_then(|forward| forward.sign_out.take());
+        if let Some(sign_out) = sign_out.filter(|_| refusal_for(error).is_none() && context.exchange.status.is_none()) {
+            Box::pin(self.live.snapshot().gate.sign_out(*sign_out)).await;
+        }
         let exchange = &mut context.exchange;
         exchange.upstream_done();
         exchange.error = Some(error.etype().as_str());

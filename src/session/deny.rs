@@ -19,14 +19,17 @@ impl DenyList {
     /// may have a person's name or a cookie in it.
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let mut list = Self::default();
-        for (number, line) in (1_u64..).zip(text.lines()) {
+        for (number, line) in (1_u64..).zip(text.lines().flat_map(|line| line.split(['\r', '\u{85}', '\u{2028}']))) {
             list.add(line).map_err(|fault| format!("has a fault on line {number}: {fault}"))?;
         }
         Ok(list)
     }
 
     fn add(&mut self, line: &str) -> Result<(), &'static str> {
-        let line = line.split('#').next().unwrap_or_default();
+        let (line, comment) = line.split_once('#').unwrap_or((line, ""));
+        if swallows_a_line(comment) {
+            return Err("a line has run into the comment before it; put it on a line of its own");
+        }
         let is_gap = |letter: char| letter.is_whitespace() || "=,;\"'`“”‘’\u{200b}".contains(letter);
         let mut words = line.split(is_gap).filter(|word| !matches!(*word, "" | ":" | "-" | "*"));
         let Some(first) = words.next() else { return Ok(()) };
@@ -83,6 +86,17 @@ impl DenyList {
     }
 }
 
+/// This is what `echo … >>` makes of a file that ends in a comment, without a line break.
+fn swallows_a_line(comment: &str) -> bool {
+    comment.split_whitespace().zip(comment.split_whitespace().skip(1)).any(|(word, value)| {
+        let mut before_kind = ["user", "holder", "session"].iter().filter_map(|kind| word.strip_suffix(kind));
+        before_kind.any(|before| !before.trim_matches(['#', '$']).is_empty())
+            && (Pseudonym::parse(value).is_some()
+                || Pseudonym::parse_account(value).is_some()
+                || SessionId::parse(value).is_some())
+    })
+}
+
 /// Sessions are dated in whole seconds, so a fraction of a second counts as the next one.
 fn time(text: &str) -> Option<Time> {
     let text = text.to_ascii_uppercase().replace(" UTC", "Z").replace(" Z", "Z").replace(" +", "+").replace(" -", "-");
@@ -117,6 +131,7 @@ mod tests {
             "user {user}",
             "  USER\t{account}  # left in May",
             "user: {user}",
+            "# A comment\u{2028}user {user}",
             "user:{user}",
             "\"user\":\"{user}\",",
             "- $account = '{account}'",
@@ -147,6 +162,7 @@ mod tests {
             ("user someone@example.com", NO_USER),
             ("user {user}x", NO_USER),
             ("user {session}", NO_USER),
+            ("# left in Mayuser {user}", "a line has run into the comment"),
             ("user {user} {holder}", "only `before`"),
             ("user {user} before 2027-01-31", NO_TIME),
             ("user {user} before 2027-01-31T09:00:00", NO_TIME),

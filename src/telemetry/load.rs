@@ -12,6 +12,7 @@ pub(crate) struct LoadMetrics {
     budget: IntGauge,
     budget_used: IntGauge,
     ended_sessions: IntGauge,
+    ended_sessions_unsaved: IntGauge,
 }
 
 impl LoadMetrics {
@@ -24,6 +25,7 @@ impl LoadMetrics {
             budget: gauge("vpgate_memory_budget_bytes", "Memory that clients and caches may share, or 0 for any.")?,
             budget_used: gauge("vpgate_memory_budget_used_bytes", "What they are charged of that now.")?,
             ended_sessions: gauge("vpgate_ended_sessions", "Sessions that are remembered as signed out or replaced.")?,
+            ended_sessions_unsaved: gauge("vpgate_ended_sessions_unsaved", "Those that only this process knows of.")?,
         })
     }
 
@@ -36,8 +38,9 @@ impl LoadMetrics {
         self.budget_used.set(to_gauge(budget.used()));
     }
 
-    pub(crate) fn ended_sessions_held(&self, records: usize) {
+    pub(crate) fn ended_sessions_held(&self, records: usize, unsaved: usize) {
         self.ended_sessions.set(to_gauge(records));
+        self.ended_sessions_unsaved.set(to_gauge(unsaved));
     }
 
     pub(super) fn count_dropped_lines(&self) {

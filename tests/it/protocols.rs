@@ -12,10 +12,10 @@ use hyper_util::rt::{TokioExecutor, TokioIo};
 use rustls_pki_types::CertificateDer;
 use rustls_pki_types::pem::PemObject;
 use serde_json::json;
-use tokio::io::{self, AsyncRead, AsyncReadExt, AsyncWriteExt};
+use tokio::io::{self, AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 
-use crate::support::{Site, Stage, World, certificate, connect, read_head, trusting};
+use crate::support::{Site, Stage, World, certificate, connect, read_head, read_request_head, trusting};
 
 async fn http2_over_tls(address: SocketAddr, root: &str) -> io::Result<http2::SendRequest<Full<Bytes>>> {
     let mut roots = rustls::RootCertStore::empty();
@@ -70,14 +70,6 @@ async fn the_listener_speaks_http2_over_tls_and_takes_up_a_new_certificate() {
         http2_over_tls(world.address, &second.root).await.is_ok()
             && http2_over_tls(world.address, &first.root).await.is_err()
     );
-}
-
-async fn read_request_head(stream: &mut (impl AsyncRead + Unpin)) -> String {
-    let mut head = Vec::new();
-    while !head.ends_with(b"\r\n\r\n") {
-        head.push(stream.read_u8().await.unwrap());
-    }
-    String::from_utf8(head).unwrap()
 }
 
 #[tokio::test]

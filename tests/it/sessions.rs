@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use vpgate::wallet::{Shape, TestIssuer};
 
 use crate::support::browser::Browser;
-use crate::support::session::{outcome, trade};
+use crate::support::session::{outcome, session_of, trade};
 use crate::support::wallet::{answer_and_return, login, post, present, text};
 use crate::support::{Redis, Stage, World, trusting};
 
@@ -14,10 +14,6 @@ async fn start(yaml: &str) -> World {
     let stage = Stage::new().await;
     stage.write("secret", &"s".repeat(32));
     stage.start(&format!("{SESSIONS}{yaml}")).await
-}
-
-async fn session_of(world: &World, claims: Value) -> String {
-    trade(world, "/", &world.present().await.claims(claims).sign().unwrap()).await
 }
 
 #[tokio::test]

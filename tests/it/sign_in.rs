@@ -366,8 +366,10 @@ async fn proof_is_asked_in_its_own_way() {
     });
     stage.write("client-secret", "s3cret\n");
     let endpoint = format!("authorization_endpoint: '{}/presentation/authorize'", wallet.url());
+    stage.write("secret", &"s".repeat(32));
     let yaml = format!(
         "public_url: https://site.example
+secret_file: secret
 issuers: {{proof: {{preset: proof, jwks_file: jwks.json}}}}
 login: {{{endpoint}}}
 routes:

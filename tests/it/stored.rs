@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use serde_json::Value;
 
 use crate::support::browser::Browser;
-use crate::support::session::outcome;
+use crate::support::session::{outcome, sign_out};
 use crate::support::wallet::login;
 use crate::support::{Redis, Stage, project_path, vpgate};
 
@@ -64,6 +64,36 @@ async fn a_session_a_test_wallet_and_a_redis_record_of_format_1_keep_their_meani
     assert_eq!(outcome(&world, "/", json("sealed.json")["session 1"].as_str().unwrap()).await, "200");
     for (name, value) in json("headers.json").as_object().unwrap() {
         assert_eq!(world.app.last().header(name), value.as_str());
+    }
+}
+
+#[tokio::test]
+async fn a_session_of_format_1_can_be_signed_out_and_stored_sign_outs_keep_their_meaning() {
+    let read = |name: &str| read_to_string(project_path("tests/stored").join(name)).unwrap();
+    let (session, redis) = (json("sealed.json")["session 1"].as_str().unwrap().to_owned(), Redis::started("").await);
+    let start = async |keys: &str, file: Option<String>| {
+        let stage = Stage::new().await;
+        for name in ["secret", "jwks.json", "roots.pem"] {
+            stage.write(name, &read(&format!("1/{name}")));
+        }
+        file.map(|file| stage.write("state/ended-sessions", &file));
+        stage.clock.fix(UNIX_EPOCH + Duration::from_secs(json("evidence.json")["time"].as_u64().unwrap()));
+        stage
+            .start(&format!(
+                "{keys}\n{}",
+                read("1/vpgate.yaml").replace("upstream:", "#").replace("nonce: app", "nonce: gateway")
+            ))
+            .await
+    };
+    let world = start("state_dir: state", None).await;
+    assert_eq!(outcome(&world, "/", &session).await, "200");
+    sign_out(&world, &session).await;
+    assert_eq!(read_to_string(world.dir.path().join("state/ended-sessions")).unwrap(), read("2/ended/ended-sessions"));
+
+    read("2/ended/redis.txt").lines().for_each(|command| drop(redis.cli(command)));
+    let from_redis = start(&format!("store: '{}'", redis.url()), None).await;
+    for world in [world, from_redis, start("state_dir: state", Some(read("2/ended/ended-sessions"))).await] {
+        assert_eq!(outcome(&world, "/", &session).await, "401 session_invalid");
     }
 }
 

@@ -1,18 +1,11 @@
 //! The faults and warnings about mdoc issuers, ages and `wallets`.
 
-use super::{HEAD, assert_faults, read};
+use super::{HEAD, assert_faults, assert_warnings, read};
 
 const X509: &str = "x509: {roots_file: roots.pem, any_leaf: true}";
 const LICENCE: &str = "doctype: [org.iso.18013.5.1.mDL]";
-const LOGIN: &str = "public_url: https://site.example\nlogin: {wallets: {w: {browser_api: [openid4vp]}}}\n";
-
-#[track_caller]
-fn assert_warnings(template: &str, cases: &[(&str, &str)]) {
-    for (text, warning) in cases {
-        let (config, report) = read(&template.replacen('%', text, 1));
-        assert!(config.is_some() && report.lines().count() == 1 && report.contains(warning), "{text}\n{report}");
-    }
-}
+const LOGIN: &str =
+    "secret_file: secret\npublic_url: https://site.example\nlogin: {wallets: {w: {browser_api: [openid4vp]}}}\n";
 
 #[test]
 fn the_faults_of_an_mdoc_issuer_are_named() {
@@ -115,7 +108,7 @@ fn a_route_that_no_credential_could_meet_is_reported() {
             ("{min_age: 18, issuers: [dmv], session: false}", "takes only mdocs, which come only through a sign-in"),
             (
                 "{min_age: 18, issuers: [dmv]}, {path: /a, claims: [a]}",
-                "does not require min_age 18, as the route / does",
+                "does not require min_age 18, issuers [dmv], as the route / does",
             ),
         ],
     );
@@ -124,7 +117,7 @@ fn a_route_that_no_credential_could_meet_is_reported() {
 #[test]
 fn what_a_wallets_entry_lacks_is_named() {
     let template = format!(
-        "upstream: http://127.0.0.1:1\npublic_url: https://site.example\nissuers: {{dmv: {{{LICENCE}, {X509}}}}}\nroutes: [{{min_age: 18}}]\nlogin: {{%}}"
+        "upstream: http://127.0.0.1:1\npublic_url: https://site.example\nissuers: {{dmv: {{{LICENCE}, {X509}}}}}\nroutes: [{{min_age: 18}}]\nlogin: {{%}}\nsecret_file: secret"
     );
     let with = |certificate: &str| format!("signing: {{key_file: rp.key, cert_file: {certificate}}}");
     let signing = with("rp.crt");
@@ -202,8 +195,7 @@ fn a_birth_date_in_evidence_and_a_claim_that_a_wallet_lacks_are_warned_of() {
     let issuers = format!(
         "issuers: {{pid: {{iss: a, vct: ['urn:eudi:pid:1'], {X509}}}, av: {{doctype: [eu.europa.ec.av.1], {X509}}}}}"
     );
-    let login =
-        "public_url: https://site.example\nlogin: {wallets: {w: {browser_api: [openid4vp]}, age: {preset: eu-age}}}";
+    let login = "secret_file: secret\npublic_url: https://site.example\nlogin: {wallets: {w: {browser_api: [openid4vp]}, age: {preset: eu-age}}}";
     assert_warnings(
         &format!("{HEAD}{issuers}\n%"),
         &[

@@ -12,9 +12,8 @@ pub(crate) use self::assertion::AssertionSigner;
 use self::flatten::ClaimHeaders;
 pub(crate) use self::flatten::header_name;
 pub(crate) use self::owned::{FIXED_NAMES, OwnedNames, fold_name};
-use super::subject::holder;
 use crate::base::text::list;
-use crate::base::{Code, ExactJson, Refusal, Time};
+use crate::base::{Code, ExactJson, Pseudonym, Refusal, Time};
 use crate::route::{Demand, Encoding, HeaderRule, HeaderSource, NonceMode};
 use crate::verify::Presented;
 
@@ -135,7 +134,7 @@ fn claim_headers(demand: &Demand, credential: &Presented) -> ClaimHeaders {
 fn mapped(rule: &HeaderRule, credential: &Presented, client_id: &str) -> Option<Value> {
     match &rule.source {
         HeaderSource::Claim(name) => name.value(credential.claims().all()),
-        HeaderSource::Holder => Some(holder(client_id, credential.holder()).to_string().into()),
+        HeaderSource::Holder => Some(Pseudonym::holder(client_id, credential.holder()).to_string().into()),
         HeaderSource::User { as_account: false } => Some(credential.user()?.to_string().into()),
         HeaderSource::User { as_account: true } => Some(credential.user()?.account().into()),
     }

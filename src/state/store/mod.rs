@@ -3,6 +3,7 @@
 //! have been ended.
 
 mod ended;
+mod ending;
 mod memory;
 mod parkers;
 mod redis;
@@ -14,7 +15,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use self::ended::EndedSessions;
-pub(crate) use self::ended::{Ending, SessionKey};
+pub(crate) use self::ending::{Ending, SessionKey};
 use self::memory::Memory;
 use self::parkers::Parkers;
 pub(crate) use self::redis::Location;
@@ -225,7 +226,7 @@ impl Store {
 
     /// Brings the gauges up to date, for a scrape.
     pub(crate) fn update_gauges(&self) {
-        self.metrics.load.ended_sessions_held(self.ended.len());
+        self.metrics.load.ended_sessions_held(self.ended.len(), self.ended.unsaved());
         if let Backend::Memory(memory, _) = &self.backend {
             self.metrics.store_filled(memory.len(self.clock.now()), memory.capacity);
         }

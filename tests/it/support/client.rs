@@ -78,3 +78,11 @@ pub(crate) async fn read_head(stream: &mut (impl AsyncRead + Unpin)) -> Reply {
     let headers = headers.map(|(name, value)| (name.to_owned(), value.trim().to_owned())).collect();
     Reply { status: head[9..12].parse().unwrap(), headers, body: Vec::new() }
 }
+
+pub(crate) async fn read_request_head(stream: &mut (impl AsyncRead + Unpin)) -> String {
+    let mut head = Vec::new();
+    while !head.ends_with(b"\r\n\r\n") {
+        head.push(stream.read_u8().await.unwrap());
+    }
+    String::from_utf8(head).unwrap()
+}

@@ -22,7 +22,7 @@ use tempfile::TempDir;
 use vpgate::test_support::Gateway;
 use vpgate::wallet::{Presentation, TestIssuer};
 
-pub(crate) use self::client::{Reply, connect, raw, read_head, request};
+pub(crate) use self::client::{Reply, connect, raw, read_head, read_request_head, request};
 pub(crate) use self::process::{Process, vpgate};
 pub(crate) use self::redis::{PASSWORD, Redis};
 pub(crate) use self::site::{Certificate, Seen, Site, certificate, respond};

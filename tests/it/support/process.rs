@@ -83,6 +83,13 @@ impl Process {
         lines()
     }
 
+    /// Runs `change`, and waits until the gateway has reloaded for it.
+    pub(crate) async fn reload_after<T>(&self, change: impl FnOnce() -> T) {
+        let before = self.logged("reloaded the configuration", 0).await.len();
+        change();
+        self.logged("reloaded the configuration", before + 1).await;
+    }
+
     pub(crate) fn id(&self) -> u32 {
         self.child.lock().unwrap().id()
     }

@@ -37,3 +37,11 @@ pub(crate) fn present_for_form<'a>(stage: &'a Stage, asked: &Value) -> Presentat
 pub(crate) async fn answer_and_return(world: &World, browser: &mut Browser, asked: &Value, token: &str) -> Reply {
     browser.get(text(&post(world, asked, "vp_token", token).await.json(), "redirect_uri")).await
 }
+
+/// Goes through a whole sign-in for `path`, and gives the session's cookie.
+pub(crate) async fn sign_in(world: &World, browser: &mut Browser, path: &str, claims: Value) -> String {
+    let asked = browser.start(path).await;
+    let token = present(world, &asked).claims(claims).sign().unwrap();
+    assert_eq!(answer_and_return(world, browser, &asked, &token).await.status, 303);
+    browser.cookies["__Host-vpgate_session"].clone()
+}

@@ -6,7 +6,8 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
-use super::list::{Ending, List};
+use super::list::List;
+use crate::state::store::Ending;
 
 const NAME: &str = "ended-sessions";
 const FIRST_LINE: &str = "vpgate ended sessions 1";

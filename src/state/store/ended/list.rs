@@ -1,27 +1,8 @@
 //! The sessions that have been ended before their time, in bounded memory.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 
-use crate::base::SessionId;
-
-/// Each takes about 50 bytes here, and 150 in Redis.
-pub(in crate::state::store) const MAX_RECORDS: usize = 200_000;
-
-/// What all copies of a session share. Times here are in Unix seconds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct SessionKey {
-    pub(crate) begun: u32,
-    pub(crate) id: SessionId,
-}
-
-/// The record of one ended session. Format 1 is `ID BEGUN UNTIL`, in Redis and in `state_dir` alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Ending {
-    pub(crate) session: SessionKey,
-    /// When the last copy of the session has expired by itself.
-    pub(crate) until: u32,
-}
+use crate::state::store::ending::{Ending, SessionKey};
 
 pub(super) struct List {
     records: BTreeMap<SessionKey, u32>,
@@ -103,27 +84,13 @@ impl List {
     }
 }
 
-impl Ending {
-    pub(in crate::state::store) fn parse(text: &str) -> Option<Self> {
-        let ((id, begun), until) =
-            text.rsplit_once(' ').and_then(|(rest, last)| Some((rest.split_once(' ')?, last)))?;
-        let session = SessionKey { begun: begun.parse().ok()?, id: SessionId::parse(id)? };
-        Some(Self { session, until: until.parse().ok()? })
-    }
-}
-
-impl fmt::Display for Ending {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {} {}", self.session.id, self.session.begun, self.until)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::base::SessionId;
 
     fn ending(number: u8, begun: u32, until: u32) -> Ending {
         Ending { session: SessionKey { begun, id: SessionId::derive(&[number]) }, until }

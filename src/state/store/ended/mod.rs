@@ -14,8 +14,7 @@ use tokio::task::spawn_blocking;
 
 use self::journal::Journal;
 use self::list::List;
-pub(super) use self::list::MAX_RECORDS;
-pub(crate) use self::list::{Ending, SessionKey};
+use super::ending::{Ending, MAX_RECORDS, SessionKey};
 use super::redis::EndedLog;
 use crate::base::Clock;
 
@@ -64,6 +63,11 @@ impl EndedSessions {
 
     pub(super) fn len(&self) -> usize {
         self.list().len()
+    }
+
+    /// How many are known only to this process, although they should be in Redis or in `state_dir`.
+    pub(super) fn unsaved(&self) -> usize {
+        self.list().unsaved().count()
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -120,7 +124,7 @@ impl EndedSessions {
             if batch.is_empty() && horizon <= keeper.horizon {
                 return Ok(());
             }
-            match &keeper.place {
+            match &mut keeper.place {
                 Place::Redis(log) => log.write(&batch, horizon).await.map_err(|error| error.to_string())?,
                 Place::File(journal) => batch = self.write_to_file(journal.clone(), batch).await?,
             }

@@ -7,7 +7,7 @@ use redis::Cmd;
 use super::Link;
 use crate::base::Epoch;
 use crate::state::store::Error;
-use crate::state::store::ended::{Ending, MAX_RECORDS};
+use crate::state::store::ending::{Ending, MAX_RECORDS};
 
 const PAGE: usize = 1000;
 
@@ -51,7 +51,11 @@ impl EndedLog {
         Ok(Page { starts_over: false, horizon, records, is_last: entries.len() < PAGE })
     }
 
-    pub(in crate::state::store) async fn write(&self, records: &[Ending], horizon: u32) -> Result<(), Error> {
+    pub(in crate::state::store) async fn write(&mut self, records: &[Ending], horizon: u32) -> Result<(), Error> {
+        // A log that this makes could be lost before the next read, which would then see no change.
+        if self.generation.1.is_empty() {
+            self.generation.1 = "just now".to_owned();
+        }
         let mut command = self.command(include_str!("ended_write.lua"))?;
         command.arg(self.link.clock.now().secs()).arg(MAX_RECORDS).arg(horizon);
         self.link.query(command.arg(Vec::from_iter(records.iter().map(Ending::to_string)))).await

@@ -1,0 +1,38 @@
+//! The record of a session that has been ended before its time.
+
+use std::fmt;
+
+use crate::base::SessionId;
+
+/// How many records are kept. Each takes about 50 bytes here, and 160 in Redis.
+pub(super) const MAX_RECORDS: usize = 200_000;
+
+/// What all copies of a session share. Times here are in Unix seconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SessionKey {
+    pub(crate) begun: u32,
+    pub(crate) id: SessionId,
+}
+
+/// The record of one ended session. Format 1 is `ID BEGUN UNTIL`, in Redis and in `state_dir` alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ending {
+    pub(crate) session: SessionKey,
+    /// When the last copy of the session has expired by itself.
+    pub(crate) until: u32,
+}
+
+impl Ending {
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let ((id, begun), until) =
+            text.rsplit_once(' ').and_then(|(rest, last)| Some((rest.split_once(' ')?, last)))?;
+        let session = SessionKey { begun: begun.parse().ok()?, id: SessionId::parse(id)? };
+        Some(Self { session, until: until.parse().ok()? })
+    }
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} {}", self.session.id, self.session.begun, self.until)
+    }
+}
