@@ -1,5 +1,6 @@
 //! JSON whose numbers are exact decimals. It is used for data that a person signs, which a float would round.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -116,6 +117,24 @@ impl PartialEq for Decimal {
     }
 }
 
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Zero has no digits, and so no first digit whose place could be compared.
+        let place = |number: &Self| {
+            let digits = i128::try_from(number.digits.len()).ok().filter(|count| *count > 0);
+            digits.map(|count| count.saturating_add(number.exponent.into()))
+        };
+        let sizes = (place(self), &self.digits).cmp(&(place(other), &other.digits));
+        other.negative.cmp(&self.negative).then(if self.negative { sizes.reverse() } else { sizes })
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -144,6 +163,16 @@ mod tests {
             ("[1,2]", "[2,1]"),
         ] {
             assert!(!equal(a, b), "{a} {b}");
+        }
+    }
+
+    #[test]
+    fn numbers_are_ordered_by_their_exact_values() {
+        let rising =
+            ["-1e3", "-20", "-19.5", "-0.1", "-0", "1e-9", "0.1", "0.10000000000000000001", "0.2", "9", "10", "1e99"];
+        let rising = rising.map(|text| Decimal::parse(text).unwrap());
+        for (i, one) in rising.iter().enumerate() {
+            rising.iter().enumerate().for_each(|(j, other)| assert_eq!(one.cmp(other), i.cmp(&j), "{i} {j}"));
         }
     }
 

@@ -3,6 +3,7 @@
 mod check;
 mod demo;
 mod run;
+mod site;
 mod trust;
 mod verify;
 mod wallet;

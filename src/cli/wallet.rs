@@ -1,6 +1,8 @@
 //! `vpgate wallet`.
 
+mod consent;
 mod present;
+mod serve;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -8,6 +10,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
+pub(super) use self::serve::WebWallet;
 use super::{Failure, print};
 use crate::credential::{EU_AGE_TYPE, EU_PID_TYPE, LICENCE_TYPE};
 use crate::wallet::TestIssuer;
@@ -29,6 +32,9 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  nonce=$(curl -s -X POST localhost:4280/_vpgate/nonce | jq -r .nonce)\n  \
         curl localhost:4280/ -H \"VP-Token: $(vpgate wallet present test-issuer --nonce \"$nonce\" --aud my-client-id)\"")]
     Present(present::Args),
+    /// Serves the test wallet as a web page, which answers a gateway's links as a person whom you can edit.
+    #[command(after_help = "Example:\n  vpgate wallet serve test-issuer")]
+    Serve(serve::Args),
     /// Prints the test issuer's status list, which says which credentials are revoked. Serve it as
     /// application/statuslist+jwt.
     #[command(
@@ -63,6 +69,7 @@ pub(super) fn run(command: Command) -> Result<(), Failure> {
             }
             print(issuer.status_list(&uri, revoked, ttl).map_err(Failure::misuse)?)
         }
+        Command::Serve(args) => serve::run(&args),
         Command::Present(args) => print(present::token(&args)?),
     }
 }

@@ -130,6 +130,15 @@ pub(super) struct Pages {
     pub(super) name: Option<String>,
     /// A PNG, JPEG, WebP or SVG image of up to 100 KiB.
     pub(super) logo_file: Option<String>,
+    /// The logo for browsers in dark mode. Default: `logo_file`, on a light ground.
+    pub(super) dark_logo_file: Option<String>,
+    /// A CSS file of up to 100 KiB, which goes into every page after the built-in styles.
+    pub(super) stylesheet_file: Option<String>,
+    /// The languages to offer, as tags such as de. The first is for visitors who read none of them. Default: English, the
+    /// EU's other official languages and those of `languages_dir`. With `templates_dir`, the default is English alone.
+    pub(super) languages: Option<Vec<String>>,
+    /// A folder of Fluent files, such as de.ftl, each of which changes sentences or adds a language.
+    pub(super) languages_dir: Option<String>,
     /// A folder of templates that replace the built-in ones of the same name.
     pub(super) templates_dir: Option<String>,
 }
@@ -384,6 +393,12 @@ pub(super) struct FieldOptions {
     pub(super) r#type: Option<FieldType>,
     /// Whether the field may be absent or blank. Default: false.
     pub(super) optional: Option<bool>,
+    /// What a visitor knows the field as, for a page that asks them to correct it. Default: its name in the body.
+    pub(super) label: Option<String>,
+    /// The least number that the field may have. This is checked before a wallet is asked.
+    pub(super) min: Option<serde_json::Number>,
+    /// The greatest number that the field may have.
+    pub(super) max: Option<serde_json::Number>,
     /// A constant to sign, instead of a value `from` the body.
     pub(super) value: Option<Value>,
 }

@@ -8,6 +8,7 @@ mod demand;
 mod exempt;
 mod file;
 mod issuers;
+mod languages;
 mod limits;
 mod login;
 mod names;

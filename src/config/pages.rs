@@ -1,17 +1,34 @@
 //! The `pages` of the configuration.
 
-use super::file;
 use super::reader::Reader;
 use super::report::Place;
-use crate::endpoints::{Branding, Pages, TEMPLATES};
+use super::{file, languages};
+use crate::endpoints::{Branding, Image, Pages, TEMPLATES};
+
+const MAX_BYTES: usize = 100 << 10;
+const TOO_LARGE: &str = "is over 100 KiB, and goes in every page";
 
 pub(super) fn build(entry: Option<&file::Pages>, reader: &mut Reader<'_>) -> Option<Pages> {
     let at = Place::ROOT.key("pages");
-    let mut branding = Branding { name: entry.and_then(|entry| entry.name.clone()), ..Branding::default() };
-    if let Some(name) = entry.and_then(|entry| entry.logo_file.as_ref()) {
-        let bytes = reader.report.sources.read_bytes(&reader.base.join(name));
-        branding.logo = reader.check(&at.key("logo_file"), bytes.and_then(logo));
+    let mut image = |key: &str, name: Option<&String>| {
+        let bytes = reader.report.sources.read_bytes(&reader.base.join(name?));
+        reader.check(&at.key(key), bytes.and_then(logo))
+    };
+    let mut branding = Branding {
+        name: entry.and_then(|entry| entry.name.clone()),
+        logo: image("logo_file", entry.and_then(|entry| entry.logo_file.as_ref())),
+        dark_logo: image("dark_logo_file", entry.and_then(|entry| entry.dark_logo_file.as_ref())),
+        ..Branding::default()
+    };
+    if entry.is_some_and(|entry| entry.dark_logo_file.is_some() && entry.logo_file.is_none()) {
+        reader.report.add_fault(&at.key("dark_logo_file"), "needs `logo_file`, for browsers in light mode");
     }
+    let stylesheet = |css: &str| (css.len() <= MAX_BYTES).then(|| css.to_owned()).ok_or(TOO_LARGE);
+    branding.stylesheet = reader.parsed_file(
+        &at.key("stylesheet_file"),
+        entry.and_then(|entry| entry.stylesheet_file.as_deref()),
+        stylesheet,
+    );
     if let Some(dir) = entry.and_then(|entry| entry.templates_dir.as_ref()) {
         for (name, _) in TEMPLATES {
             // A template that does not exist is read too, so that adding it later causes a reload.
@@ -31,12 +48,13 @@ pub(super) fn build(entry: Option<&file::Pages>, reader: &mut Reader<'_>) -> Opt
             );
         }
     }
-    reader.check(&at.key("templates_dir"), Pages::new(branding))
+    let languages = languages::build(entry, &at, reader);
+    reader.check(&at.key("templates_dir"), Pages::new(branding, languages))
 }
 
-fn logo(bytes: Vec<u8>) -> Result<(&'static str, Vec<u8>), String> {
+fn logo(bytes: Vec<u8>) -> Result<Image, String> {
     let media_type = match bytes.as_slice() {
-        _ if bytes.len() > 100 << 10 => return Err("is over 100 KiB, and goes in every page".to_owned()),
+        _ if bytes.len() > MAX_BYTES => return Err(TOO_LARGE.to_owned()),
         [0x89, b'P', b'N', b'G', ..] => "image/png",
         [0xff, 0xd8, ..] => "image/jpeg",
         [b'R', b'I', b'F', b'F', ..] => "image/webp",

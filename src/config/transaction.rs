@@ -3,8 +3,8 @@
 use super::file::{self, Field as Written, FieldOptions};
 use super::reader::Reader;
 use super::report::Place;
-use crate::base::ExactJson;
-use crate::route::{Access, Condition, Demand, Field, FieldSource, NonceMode, TransactionRule};
+use crate::base::{Decimal, ExactJson};
+use crate::route::{Access, Condition, Demand, Field, FieldSource, FieldType, NonceMode, TransactionRule};
 
 pub(super) fn rule(
     route: &file::Route,
@@ -41,7 +41,11 @@ pub(super) fn rule(
         {
             reader.report.add_fault(&at, "must be a dotted name that lies inside no other field");
         }
-        fields.extend(source(name, written, &at, reader).map(|source| Field { name: name.clone(), source }));
+        let label = if let Written::Long(options) = written { options.label.clone() } else { None };
+        if label.as_ref().is_some_and(|label| label.trim().is_empty()) {
+            reader.report.add_fault(&at.key("label"), "must not be empty");
+        }
+        fields.extend(source(name, written, &at, reader).map(|source| Field { name: name.clone(), label, source }));
     }
     let evidence_dir = entry.evidence_dir.as_ref().map(|dir| reader.base.join(dir));
     if let Some(dir) = evidence_dir.as_ref().filter(|dir| serves && !dir.is_dir()) {
@@ -65,15 +69,29 @@ pub(super) fn rule(
 
 fn source(name: &str, written: &Written, at: &Place, reader: &mut Reader<'_>) -> Option<FieldSource> {
     match written {
-        Written::Short(from) => Some(FieldSource::Body { from: from.clone(), kind: None, optional: false }),
-        Written::Long(FieldOptions { value: Some(value), from: None, r#type: None, optional: None }) => {
-            reader.check(at, ExactJson::parse(value.to_string().as_bytes())).map(FieldSource::Constant)
+        Written::Short(from) => {
+            Some(FieldSource::Body { from: from.clone(), kind: None, optional: false, min: None, max: None })
         }
-        Written::Long(FieldOptions { value: None, from, r#type, optional }) => Some(FieldSource::Body {
-            from: from.as_deref().unwrap_or(name).to_owned(),
-            kind: *r#type,
-            optional: *optional == Some(true),
-        }),
+        Written::Long(FieldOptions {
+            value: Some(value),
+            from: None,
+            r#type: None,
+            optional: None,
+            label: None,
+            min: None,
+            max: None,
+        }) => reader.check(at, ExactJson::parse(value.to_string().as_bytes())).map(FieldSource::Constant),
+        Written::Long(FieldOptions { value: None, from, r#type: kind, optional, min, max, .. }) => {
+            let [min, max] = [min, max].map(|limit| Decimal::parse(limit.as_ref()?.to_string().trim_end_matches(".0")));
+            if (min.is_some() || max.is_some()) && *kind != Some(FieldType::Number) {
+                return reader.report.fault(at, "`min` and `max` need `type: number`");
+            }
+            if min.as_ref().zip(max.as_ref()).is_some_and(|(min, max)| min > max) {
+                return reader.report.fault(at, "`min` is above `max`, so no number would do");
+            }
+            let from = from.as_deref().unwrap_or(name).to_owned();
+            Some(FieldSource::Body { from, kind: *kind, optional: *optional == Some(true), min, max })
+        }
         Written::Long(_) => reader.report.fault(at, "give either `value`, or `from` with its options"),
     }
 }

@@ -28,7 +28,7 @@ impl Visit<'_> {
         // Some wallets put `state` beside the encrypted part. That is safe, because the key must be that flow's.
         let state = field(fields, "state").or_else(|| field(&sent, "state"));
         let state = state.ok_or_else(|| Refusal::new(Code::RequestMalformed, "the wallet's answer has no `state`"))?;
-        let (flow, route, sign_in) = self.resume_flow(ring.open(state))?;
+        let (flow, route, sign_in) = self.resume_flow(Flow::from_state(state, ring))?;
         // §8.3.1: when we ask for encryption, a wallet may still send an error unencrypted, but never a token.
         let in_its_mode = match (sign_in.wallet.response_mode, encrypted_for) {
             (ResponseMode::DirectPost, None) => true,
@@ -50,9 +50,10 @@ impl Visit<'_> {
             Ok(code) => (StatusCode::OK, vec![("redirect_uri", back("response_code", &code))]),
             Err(refusal) => {
                 let failure = ring.seal(&Failure::new(&flow.nonce, &refusal))?;
-                // If a wallet sends its answer twice, the refusal of the second must not spoil the first.
-                if flow.cross_device && refusal.code() != Code::NonceReplayed {
-                    // If the store fails here, the only harm is that the QR page keeps waiting until the flow expires.
+                // A page of ours may be waiting for this answer. If a wallet sends its answer twice, the refusal of the
+                // second must not spoil the first.
+                if (flow.cross_device || sign_in.wallet.needs_a_page()) && refusal.code() != Code::NonceReplayed {
+                    // If the store fails here, the only harm is that the page keeps waiting until the flow expires.
                     let _ = self
                         .state
                         .store

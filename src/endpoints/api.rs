@@ -1,16 +1,13 @@
-//! The endpoints that are not part of a sign-in: `nonce`, `jwks`, `session` and `logout`.
+//! The endpoints that are not part of a sign-in: `nonce`, `jwks` and `session`.
 
 use bytes::Bytes;
 use http::{Method, Response, StatusCode};
 use serde_json::json;
 
-use super::flow::safe_target;
 use super::visit::{Reply, Visit, token_in};
-use super::words;
-use crate::base::reply::{redirect, respond, respond_with_json};
+use crate::base::reply::{respond, respond_with_json};
 use crate::base::{Code, Refusal};
 use crate::gate::{Request, Routed, token};
-use crate::route::OWN_PREFIX;
 use crate::state::nonce::Purpose;
 
 impl Visit<'_> {
@@ -53,25 +50,5 @@ impl Visit<'_> {
         gate.log_sign_in(&session, &request, None);
         let expires_in = session.ends.since(self.state.now()).as_secs();
         Ok(respond_with_json(StatusCode::OK, &json!({"session": session.sealed, "expires_in": expires_in})))
-    }
-
-    /// A GET only shows a button, because links are followed by prefetching browsers and can be planted by anyone.
-    pub(super) async fn logout(&self) -> Reply {
-        if self.request.method != Method::POST {
-            let mut query = url::form_urlencoded::Serializer::new(String::new());
-            let query = query.extend_pairs(self.request.parameter("rd").map(|rd| ("rd", safe_target(&rd)))).finish();
-            let action = format!("{OWN_PREFIX}/logout{}{query}", if query.is_empty() { "" } else { "?" });
-            return Ok(self.page(StatusCode::OK, "sign-out.html", json!({"target": action})));
-        }
-        if self.request.header("sec-fetch-site") == Some("cross-site") {
-            return Err(Refusal::new(Code::RequestMalformed, "another site may not sign a visitor out"));
-        }
-        let mut response = match self.request.parameter("rd") {
-            Some(rd) => redirect(&safe_target(&rd)),
-            None if self.request.is_navigation() => self.page(StatusCode::OK, "message.html", words::signed_out()),
-            None => respond_with_json(StatusCode::OK, &json!({})),
-        };
-        response.headers_mut().extend(self.gate.sign_out(self.gate.prepare_sign_out(&self.request)).await);
-        Ok(response)
     }
 }

@@ -38,7 +38,7 @@ impl Visit<'_> {
         sign_in: &SignIn,
         transaction: Option<&TransactionData>,
     ) -> Result<Url, Refusal> {
-        let (wallet, state) = (&sign_in.wallet, self.state.ring.seal(flow)?);
+        let (wallet, state) = (&sign_in.wallet, flow.to_state(&self.state.ring)?);
         let with_client_id =
             |name: &str, value: String| object([("client_id", json!(wallet.client_id)), (name, value.into())]);
         let mut parameters = if wallet.fetches_request() {
@@ -63,7 +63,7 @@ impl Visit<'_> {
     /// Serves `request/STATE`. A wallet may fetch it more than once.
     pub(super) async fn request_object(&mut self, body: &[u8]) -> Reply {
         let (_, state) = self.request.path().split_once("/request/").unwrap_or_default();
-        let (flow, route, sign_in) = self.resume_flow(self.state.ring.open(state))?;
+        let (flow, route, sign_in) = self.resume_flow(Flow::from_state(state, &self.state.ring))?;
         self.check_in_time(&flow)?;
         let form = self.parked_form(&flow, &route).await?;
         let transaction = form.as_ref().map(|(_, transaction)| &transaction.data);

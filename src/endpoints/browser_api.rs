@@ -8,9 +8,9 @@ use http::{Response, StatusCode};
 use serde_json::{Value, json};
 
 use super::flow::{Flow, expired};
+use super::pages::{self, Explanation};
 use super::start::no_such_wallet;
 use super::visit::{Reply, Visit, field};
-use super::{pages, words};
 use crate::base::json::{self, Object};
 use crate::base::reply::respond_with_json;
 use crate::base::{Code, Refusal};
@@ -30,6 +30,9 @@ impl Visit<'_> {
         let sign_in = sign_in.filter(|sign_in| !sign_in.wallet.browser_api.is_empty()).ok_or_else(no_such_wallet)?;
         self.check_origin(sign_in)?;
         let (flow, cookie) = self.begin_sign_in(&destination, sign_in)?;
+        if let Some(again) = self.probe_cookies(sign_in)? {
+            return Ok(again);
+        }
         let nonce =
             self.state.issue_nonce(Purpose::SignIn, sign_in.timeout).map_err(|refusal| self.count_failure(refusal))?;
         let flow = Flow { nonce, protocols: sign_in.wallet.protocols(), ..flow };
@@ -72,7 +75,9 @@ impl Visit<'_> {
     pub(super) fn browser_failure(&mut self, refusal: Refusal, has_answered: bool) -> Response<Bytes> {
         let (mut response, refusal) = self.gate.refusal_reply(refusal, None, &self.request, None);
         let mut problem: Value = serde_json::from_slice(response.body()).unwrap_or_default();
-        let page = words::explain_in_page(&refusal, self.route.as_ref().map(|route| &route.demand), has_answered);
+        let explanation = if has_answered { self.explain_answer(&refusal) } else { Explanation::of_start(&refusal) };
+        let mut page = explanation.words(self.language());
+        pages::extend(&mut page, json!({"code": refusal.code().as_str()}));
         pages::extend(&mut problem, json!({"page": page}));
         *response.body_mut() = format!("{problem}\n").into();
         self.logged_refusal = Some(refusal);

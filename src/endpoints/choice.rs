@@ -7,7 +7,8 @@ use http::Response;
 use serde_json::{Value, json};
 
 use super::flow::{PROBE_COOKIE, safe_target};
-use super::words;
+use super::pages::Language;
+use crate::protocol::Wallet;
 use crate::route::{OWN_PREFIX, Route, SignIn};
 use crate::session::cookies;
 
@@ -28,7 +29,7 @@ pub(super) fn login_link(query: &str, has_wallets: bool) -> String {
 }
 
 /// What `choose.html` shows. Its links start with `query`, and expect the cookie of [`set_probe_cookie`].
-pub(super) fn context(route: &Route, query: &str) -> Value {
+pub(super) fn context(route: &Route, query: &str, language: &Language) -> Value {
     let wallets = route.sign_ins.iter().map(|sign_in| {
         let wallet = &sign_in.wallet;
         let url = |endpoint| {
@@ -36,19 +37,30 @@ pub(super) fn context(route: &Route, query: &str) -> Value {
         };
         json!({
             "name": wallet.name,
-            "label": wallet.label,
+            "label": label(wallet, language),
             "link": wallet.authorization_endpoint.as_ref().map(|_| url("login")),
             "request": (!wallet.browser_api.is_empty()).then(|| url("dc/request")),
             "protocols": wallet.protocols(),
         })
     });
+    let scripted = route.sign_ins.iter().filter(|sign_in| sign_in.wallet.authorization_endpoint.is_none());
     json!({
+        "scripted": language.join("names-either", scripted.map(|sign_in| label(&sign_in.wallet, language))),
         "wallets": wallets.collect::<Value>(),
-        "asked": words::asked(route, route.sign_ins.iter().any(|sign_in| sign_in.wallet.asks_birth_date)),
+        "asked": language.asked(route, route.sign_ins.iter().any(|sign_in| sign_in.wallet.asks_birth_date)),
         "signing": route.transaction.is_some(),
         "origin": route.sign_ins.first().map(|sign_in| &sign_in.public_url),
         "link": login_link(query, true),
     })
+}
+
+/// The label from the operator's file of sentences, or else from the configuration. Those of the EU's presets are translated.
+fn label(wallet: &Wallet, language: &Language) -> String {
+    let own = wallet.name.as_ref().and_then(|name| language.find(&format!("label-wallet-{name}"), &[]));
+    let mut presets =
+        [("EU Digital Identity Wallet", "preset-eu"), ("EU age verification app", "preset-eu-age")].into_iter();
+    let preset = presets.find(|(english, _)| *english == wallet.label).map(|(_, key)| language.say(key));
+    own.or(preset).unwrap_or_else(|| wallet.label.clone())
 }
 
 pub(super) fn set_probe_cookie(response: &mut Response<Bytes>, sign_in: &SignIn) {

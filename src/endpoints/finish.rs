@@ -9,7 +9,7 @@ use serde_json::json;
 use super::flow::{Failure, Flow, ParkedSession, Ticket, expired};
 use super::visit::{Reply, Visit, field};
 use crate::base::json::Object;
-use crate::base::reply::redirect;
+use crate::base::reply::{redirect, respond};
 use crate::base::{Code, Refusal, Time};
 use crate::gate::Routed;
 use crate::protocol::ResponseMode;
@@ -18,7 +18,7 @@ use crate::session::NewSession;
 use crate::state::nonce::Purpose;
 use crate::state::store::Shelf;
 
-/// The flow's session, or `None` while the wallet on the other device has not answered.
+/// The flow's session, or `None` while a page waits for the wallet.
 type Finished = Result<Option<NewSession>, Refusal>;
 
 impl Visit<'_> {
@@ -26,7 +26,7 @@ impl Visit<'_> {
         let (ring, posted) = (&self.state.ring, self.request.method == Method::POST);
         let mut fields = self.fields(if posted { body } else { self.request.query().as_bytes() })?;
         if !posted {
-            if !fields.contains_key("state") {
+            if !fields.contains_key("state") && !fields.contains_key("ticket") {
                 // The answer may be in the URL's fragment, which a browser never sends. This page posts it to us.
                 return Ok(self.page(StatusCode::OK, "callback.html", json!({})));
             }
@@ -36,14 +36,17 @@ impl Visit<'_> {
             Some(ticket) => ring.open(ticket).map(|Ticket(flow)| flow),
             None => ring.open(field(&fields, "state").unwrap_or_default()).filter(|flow: &Flow| !flow.cross_device),
         };
-        // The QR page polls until our answer changes, and then makes one more request to show it. Only that last
+        // The page that waits polls until our answer changes, and then makes one more request to show it. Only that last
         // request counts a failure in the metrics.
         let is_page_load = !fields.contains_key("poll");
         let (flow, route, sign_in) = self.resume_flow(flow).map_err(|refusal| self.count_failure(refusal))?;
         let to_target = redirect(&format!("{}{}", sign_in.public_url, flow.rd));
 
         // A poll cannot post the signed form, so it leaves the result in the store for the page load that follows.
-        if !is_page_load && flow.form.is_some() && self.state.store.peek(Shelf::Sessions, &flow.nonce).await?.is_some()
+        if !is_page_load
+            && flow.form.is_some()
+            && flow.cross_device
+            && self.state.store.peek(Shelf::Sessions, &flow.nonce).await?.is_some()
         {
             return Ok(to_target);
         }
@@ -76,7 +79,16 @@ impl Visit<'_> {
                 Ok(to_target)
             }
             (Ok(None), None) => {
-                Ok(self.page(StatusCode::ACCEPTED, "wallet.html", json!({"ticket": field(&fields, "ticket")})))
+                // The form may have gone on from another tab, and its page then says so.
+                let form = self.parked_form(&flow, &route).await?;
+                if !is_page_load {
+                    return Ok(respond(StatusCode::ACCEPTED, "text/plain", ""));
+                }
+                self.gate.take_turn(&self.request).await?;
+                let transaction = form.as_ref().map(|(_, transaction)| &transaction.data);
+                let mut page = self.waiting_page(flow, &route, &sign_in, transaction).await?;
+                *page.status_mut() = StatusCode::ACCEPTED;
+                Ok(page)
             }
             (Err(refusal), None) => Err(if is_page_load { self.count_failure(refusal) } else { refusal }),
         }
@@ -98,14 +110,17 @@ impl Visit<'_> {
     }
 
     async fn finish(&mut self, flow: &Flow, route: &Arc<Route>, sign_in: &SignIn, fields: &Object) -> Finished {
+        let by_fragment = sign_in.wallet.response_mode == ResponseMode::Fragment;
         let finished = if flow.cross_device {
             match self.take(flow, None).await {
                 Ok(None) => self.check_in_time(flow).map(|()| None),
                 taken => taken,
             }
-        } else if sign_in.wallet.response_mode == ResponseMode::Fragment || fields.contains_key("error") {
-            let as_asked =
-                |(name, _): &(&String, _)| sign_in.wallet.response_mode == ResponseMode::Fragment || *name == "error";
+        } else if fields.contains_key("ticket") {
+            // A wallet on this device brings its answer back by a link, so the page that waits can only watch.
+            self.check_in_time(flow).map(|()| None)
+        } else if fields.contains_key("error") || (by_fragment && self.request.method == Method::POST) {
+            let as_asked = |(name, _): &(&String, _)| by_fragment || *name == "error";
             let fields = fields.iter().filter(as_asked).map(|(name, value)| (name.clone(), value.clone()));
             let asked = self.asked_by_link(flow, sign_in)?;
             self.earn_session(flow, route, &asked, &fields.collect()).await.map(Some)
@@ -136,15 +151,20 @@ impl Visit<'_> {
         if state.now() >= ends { Err(expired()) } else { Ok(Some(NewSession { sealed: session, ends })) }
     }
 
-    /// Why the wallet's answer was refused, if it was. The reason comes in the link, or through the store if the wallet
-    /// is on another device.
+    /// Why the wallet's answer was refused, if it was. The reason comes in the link, or through the store to a page that
+    /// waits.
     async fn reported_failure(&self, flow: &Flow, fields: &Object) -> Option<Refusal> {
-        let sealed = if flow.cross_device {
-            self.state.store.peek(Shelf::Failures, &flow.nonce).await.ok()??
-        } else {
-            field(fields, "failure")?.to_owned()
-        };
-        self.state.ring.open(&sealed).filter(|failure: &Failure| failure.nonce == flow.nonce)?.into_refusal()
+        let open = |sealed: &str, nonce: &str| self.state.ring.open::<Failure>(sealed)?.into_refusal(nonce);
+        if !fields.contains_key("ticket") {
+            return open(field(fields, "failure")?, &flow.nonce);
+        }
+        for nonce in std::iter::once(&flow.nonce).chain(&flow.link_nonce) {
+            let sealed = self.state.store.peek(Shelf::Failures, nonce).await.ok()?;
+            if let Some(refusal) = sealed.and_then(|sealed| open(&sealed, nonce)) {
+                return Some(refusal);
+            }
+        }
+        None
     }
 
     async fn is_signed_in(&self, route: &Arc<Route>) -> bool {

@@ -4,26 +4,25 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use crate::base::{Code, Refusal, RefusalRecord, base64url};
+use crate::base::{Code, Refusal, RefusalRecord};
+use crate::crypto::CryptoError;
 use crate::route::path::Readings;
 use crate::route::{OWN_PREFIX, path};
-use crate::state::Sealed;
+use crate::state::{KeyRing, Sealed};
 
-/// How the names of the cookies that tie flows to a browser start. The rest of a name is random, so that tabs which
-/// open together, before any such cookie exists, do not overwrite each other's. Later flows reuse an existing cookie.
-pub(super) const BROWSER_COOKIE: &str = "browser_";
 /// The page that links to `login` sets this cookie. If it does not come back, the browser has cookies turned off.
 pub(super) const PROBE_COOKIE: &str = "probe";
 /// The most time that may pass between the wallet's answer and the browser's return. It also limits how long a QR code
 /// is valid.
 pub(super) const HANDOVER_TIME: Duration = Duration::from_mins(5);
+/// How long a form stays parked after the time for signing it, so that its sender can be shown it again.
+pub(super) const FORM_TIME: Duration = Duration::from_hours(1);
 const MAX_TARGET_BYTES: usize = 4096;
 
 /// One sign-in. Sealed, it is the `state` that we send to the wallet. That is visible in links, so it is never enough
 /// to collect the session.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Flow {
     pub(super) nonce: String,
     /// In Unix seconds.
@@ -45,6 +44,9 @@ pub(super) struct Flow {
     /// Its name in the log. A reader that does not know this member loses nothing else by passing over it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) id: Option<String>,
+    /// In the ticket of a QR page, the nonce of the flow in the same page's link. A reader may pass over this too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) link_nonce: Option<String>,
     /// The entry of `wallets` that is asked. A `flow 1` has none of the members from here on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) wallet: Option<String>,
@@ -63,8 +65,37 @@ impl Sealed for Flow {
     }
 }
 
-/// What the QR page shows in order to collect its flow's session. Unlike the `state` in the QR code, only that page has
-/// it.
+/// The `state` in a QR code, where each byte makes the code finer. It has only what the wallet's requests need of a flow:
+/// its nonce, site, host (if that differs), method, path, form, id and wallet.
+#[derive(Serialize, Deserialize)]
+struct Scan(String, String, Option<String>, String, String, Option<String>, Option<String>, Option<String>);
+
+impl Sealed for Scan {
+    const KIND: &str = "scan 1";
+}
+
+impl Flow {
+    /// Seals the `state` for the wallet.
+    pub(super) fn to_state(&self, ring: &KeyRing) -> Result<String, CryptoError> {
+        if !self.cross_device {
+            return ring.seal(self);
+        }
+        let Self { nonce, site, host, method, path, form, id, wallet, .. } = self.clone();
+        let host = Some(host).filter(|host| *host != site);
+        ring.seal(&Scan(nonce, site, host, method, path, form, id, wallet))
+    }
+
+    pub(super) fn from_state(state: &str, ring: &KeyRing) -> Option<Self> {
+        ring.open(state).or_else(|| {
+            let Scan(nonce, site, host, method, path, form, id, wallet) = ring.open(state)?;
+            let host = host.unwrap_or_else(|| site.clone());
+            Some(Self { nonce, site, host, method, path, form, id, wallet, cross_device: true, ..Self::default() })
+        })
+    }
+}
+
+/// What a page that waits for a wallet shows, in order to learn what has become of its flow. If the flow is that of a QR
+/// code, this also collects its session. Unlike the `state`, only that page has it.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Ticket(pub(super) Flow);
 
@@ -93,8 +124,8 @@ impl Sealed for ParkedSession {
 /// Why the flow with this `nonce` failed. It is made when the wallet answers, and shown when the browser returns.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Failure {
-    pub(super) nonce: String,
-    pub(super) refusal: RefusalRecord,
+    nonce: String,
+    refusal: RefusalRecord,
     /// What was expected and what was received, for the log's line about the visitor's page. A reader may pass over it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     mismatch: Option<(String, String)>,
@@ -107,8 +138,9 @@ impl Failure {
         Self { nonce: nonce.to_owned(), refusal: refusal.into(), mismatch }
     }
 
-    pub(super) fn into_refusal(self) -> Option<Refusal> {
-        let refusal = self.refusal.into_refusal()?;
+    /// Gives `None` unless this is the failure of the flow with that `nonce`.
+    pub(super) fn into_refusal(self, nonce: &str) -> Option<Refusal> {
+        let refusal = self.refusal.into_refusal().filter(|_| self.nonce == nonce)?;
         Some(
             self.mismatch
                 .into_iter()
@@ -123,10 +155,6 @@ impl Sealed for Failure {
 
 pub(super) fn expired() -> Refusal {
     Refusal::new(Code::LoginExpired, "the sign-in has expired, or was finished already")
-}
-
-pub(super) fn browser_digest(cookie: &str) -> String {
-    base64url::encode(Sha256::digest(cookie).get(..16).unwrap_or_default())
 }
 
 /// Gives `target` if it is a link within this site that is safe to redirect to, and otherwise `/`. If only its fragment

@@ -8,20 +8,22 @@ mod api;
 mod ask;
 mod browser_api;
 mod choice;
+mod failure;
 mod finish;
 mod flow;
 mod form;
 mod pages;
+mod refused;
 mod router;
+mod sign_out;
 mod start;
 #[cfg(test)]
 mod stored;
 mod visit;
-mod words;
 
 use std::sync::Arc;
 
-pub(crate) use self::pages::{Branding, Pages, TEMPLATES};
+pub(crate) use self::pages::{BUILT_IN, Branding, Image, Languages, Pages, TEMPLATES, Translation, is_built_in};
 pub(crate) use self::router::{BodyNeeded, MAX_BODY};
 use crate::crypto::TlsRoots;
 

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use http::{Method, Response};
+use http::{Method, Response, StatusCode};
 
-use super::Endpoints;
-use super::form::{is_a_handle, is_browsers_form};
+use super::form::{continues_a_form, is_browsers_form};
 use super::visit::{Reply, Visit};
+use super::{Endpoints, refused};
 use crate::base::{Code, Refusal};
 use crate::gate::token::BodySearch;
-use crate::gate::{Decision, Gate, Outcome, Plan, Request, Transaction};
+use crate::gate::{Decision, Delivery, Gate, Outcome, Plan, Request, Transaction};
 use crate::route::{Access, NonceMode, OWN_PREFIX, Route};
 
 /// The longest body that an endpoint reads. It fits a token at its limit, encrypted and then form-encoded.
@@ -33,6 +33,7 @@ pub(crate) enum Endpoint {
     RequestObject,
     Response,
     Callback,
+    Form,
     BrowserRequest,
     BrowserResponse,
 }
@@ -83,7 +84,26 @@ impl Endpoints {
         transaction: Option<&Transaction>,
     ) -> (Response<Bytes>, Refusal) {
         let (response, refusal) = gate.refusal_reply(refusal, route, request, transaction);
-        (self.pages.show_refusal(response, &refusal, route.map(AsRef::as_ref), request), refusal)
+        if !request.is_navigation() {
+            return (response, refusal);
+        }
+        (refused::page(&self.pages, response, &refusal, route.map(AsRef::as_ref), request), refusal)
+    }
+
+    /// Notes that the application has answered a signed form with this `status`.
+    pub(crate) async fn form_answered(&self, gate: &Gate, request: &Request<'_>, form: Delivery, status: StatusCode) {
+        Visit::new(gate, self, *request).note_answer(form, status).await;
+    }
+
+    /// The page for a signed form that got no answer. `has_left` says whether any of it may have reached the application.
+    pub(crate) async fn form_failed(
+        &self,
+        gate: &Gate,
+        (route, request): (Option<Arc<Route>>, &Request<'_>),
+        (form, has_left): (Delivery, bool),
+        refusal: Refusal,
+    ) -> Response<Bytes> {
+        Visit { route, ..Visit::new(gate, self, *request) }.delivery_failed(form, refusal, has_left).await
     }
 }
 
@@ -92,7 +112,7 @@ impl Task {
     pub(crate) fn only_begins(&self, body: &[u8]) -> bool {
         match self {
             Self::Serve(endpoint) => matches!(endpoint, Endpoint::Login | Endpoint::BrowserRequest),
-            Self::Decide(plan) => matches!(plan, Plan::ReadTransaction { token: None, .. }) && !is_a_handle(body),
+            Self::Decide(plan) => matches!(plan, Plan::ReadTransaction { token: None, .. }) && !continues_a_form(body),
         }
     }
 
@@ -121,6 +141,7 @@ impl Endpoint {
             "/dc/request" => Self::BrowserRequest,
             "/dc/response" => Self::BrowserResponse,
             other if other.starts_with("/request/") => Self::RequestObject,
+            other if other.starts_with("/form/") => Self::Form,
             _ => return None,
         })
     }
@@ -129,7 +150,12 @@ impl Endpoint {
     fn is_costly(self) -> bool {
         matches!(
             self,
-            Self::Login | Self::RequestObject | Self::Response | Self::BrowserRequest | Self::BrowserResponse
+            Self::Login
+                | Self::RequestObject
+                | Self::Response
+                | Self::Form
+                | Self::BrowserRequest
+                | Self::BrowserResponse
         )
     }
 
@@ -143,7 +169,7 @@ impl Endpoint {
             }
             Self::Jwks => gate.settings.assertion.is_some(),
             Self::Session | Self::Logout => gate.settings.table.takes_sessions(),
-            Self::Login | Self::RequestObject | Self::Response | Self::Callback => {
+            Self::Login | Self::RequestObject | Self::Response | Self::Callback | Self::Form => {
                 routes.any(|route| !route.sign_ins.is_empty())
             }
             Self::BrowserRequest | Self::BrowserResponse => {
@@ -155,7 +181,7 @@ impl Endpoint {
     fn check_method(self, method: &Method) -> Result<(), Refusal> {
         let allowed = match self {
             Self::Nonce | Self::Session | Self::Response | Self::BrowserRequest | Self::BrowserResponse => "POST",
-            Self::Jwks | Self::Login => "GET, HEAD",
+            Self::Jwks | Self::Login | Self::Form => "GET, HEAD",
             Self::RequestObject | Self::Logout => "GET, HEAD, POST",
             // HEAD is not allowed, because such a request must not use up a sign-in.
             Self::Callback => "GET, POST",
@@ -167,9 +193,10 @@ impl Endpoint {
 
 impl Visit<'_> {
     async fn serve(mut self, endpoint: Endpoint, body: &[u8]) -> Decision {
-        let is_a_page = matches!(endpoint, Endpoint::Login | Endpoint::Callback) && self.request.is_navigation();
+        let is_a_page =
+            matches!(endpoint, Endpoint::Login | Endpoint::Callback | Endpoint::Form) && self.request.is_navigation();
         let reply = match self.call(endpoint, body).await {
-            Err(refusal) if is_a_page => Ok(self.failure_page(refusal)),
+            Err(refusal) if is_a_page => Ok(self.failure_page(refusal).await),
             Err(refusal) if matches!(endpoint, Endpoint::BrowserRequest | Endpoint::BrowserResponse) => {
                 Ok(self.browser_failure(refusal, endpoint == Endpoint::BrowserResponse))
             }
@@ -192,6 +219,7 @@ impl Visit<'_> {
             Endpoint::RequestObject => self.request_object(body).await,
             Endpoint::Response => self.response(body).await,
             Endpoint::Callback => self.callback(body).await,
+            Endpoint::Form => self.show_form().await,
             Endpoint::BrowserRequest => self.browser_request(),
             Endpoint::BrowserResponse => self.browser_response(body).await,
         }

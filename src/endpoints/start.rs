@@ -6,17 +6,16 @@ use bytes::Bytes;
 use http::{Method, Response, StatusCode};
 use serde_json::json;
 
-use super::flow::{
-    BROWSER_COOKIE, Flow, HANDOVER_TIME, PROBE_COOKIE, Ticket, browser_digest, safe_target, without_fragment,
-};
+use super::flow::{FORM_TIME, Flow, HANDOVER_TIME, PROBE_COOKIE, Ticket, safe_target, without_fragment};
 use super::visit::{Reply, Visit};
-use super::{choice, pages, words};
+use super::{choice, pages};
 use crate::base::reply::redirect;
-use crate::base::{Code, Refusal, base64url, text};
+use crate::base::{Code, Refusal, text};
 use crate::crypto::random;
 use crate::gate::Request;
 use crate::protocol::TransactionData;
-use crate::route::{Route, SignIn, normalise_host};
+use crate::route::{OWN_PREFIX, Route, SignIn, normalise_host};
+use crate::session::browser::BrowserCookie;
 use crate::session::cookies;
 use crate::state::nonce::Purpose;
 
@@ -30,8 +29,8 @@ pub(super) struct Destination {
     rd: String,
 }
 
-/// The name and the value of the cookie that ties flows to a browser.
-pub(super) type BrowserCookie = (String, String);
+/// How soon a browser follows a redirect. An older link to the second probe was reloaded, or copied to another browser.
+const PROBE_SECONDS: u64 = 5;
 
 impl Visit<'_> {
     pub(super) async fn start(&mut self) -> Reply {
@@ -61,11 +60,15 @@ impl Visit<'_> {
         };
         let Some(sign_in) = chosen.filter(|sign_in| sign_in.wallet.authorization_endpoint.is_some()) else {
             let query = choice::query(&destination.rd, destination.method.as_str(), &destination.target);
-            let mut response = self.page(StatusCode::OK, "choose.html", choice::context(route, &query));
+            let mut response =
+                self.page(StatusCode::OK, "choose.html", choice::context(route, &query, self.language()));
             choice::set_probe_cookie(&mut response, sign_in);
             return Ok(response);
         };
         let (flow, cookie) = self.begin_sign_in(&destination, sign_in)?;
+        if let Some(again) = self.probe_cookies(sign_in)? {
+            return Ok(again);
+        }
         if sign_in.wallet.needs_login_hint() && request.parameter("login_hint").is_none() {
             let kept = Vec::from_iter(url::form_urlencoded::parse(request.query().as_bytes()));
             return Ok(self.page(StatusCode::OK, "email.html", json!({"kept": kept})));
@@ -86,22 +89,31 @@ impl Visit<'_> {
         route.takes_sessions.then_some(Destination { route, method, target, rd }).ok_or_else(no_sign_in)
     }
 
-    /// Like [`Self::begin`], and also notices a browser that keeps no cookies.
     pub(super) fn begin_sign_in(
         &mut self,
         destination: &Destination,
         sign_in: &SignIn,
     ) -> Result<(Flow, BrowserCookie), Refusal> {
         let Destination { route, method, target, rd } = destination;
-        let begun = self.begin(route, sign_in, (method, target), rd.clone(), None)?;
-        if self.request.parameter("probe").is_some()
-            && !cookies::of_gateway(self.request.headers, sign_in.is_secure()).any(|(name, _)| name == PROBE_COOKIE)
-        {
-            return Err(
-                self.count_failure(Refusal::new(Code::CookiesDisabled, "this browser did not keep the site's cookie"))
-            );
+        self.begin(route, sign_in, (method, target), rd.clone(), None)
+    }
+
+    /// Notices a browser that keeps no cookies. The probe cookie may also have lapsed, or the link may come from another
+    /// browser. So the first time that it is missing, this gives a redirect that sets it again.
+    pub(super) fn probe_cookies(&self, sign_in: &SignIn) -> Result<Option<Response<Bytes>>, Refusal> {
+        let (request, now) = (self.request, self.state.now().secs());
+        let has_cookie =
+            cookies::of_gateway(request.headers, sign_in.is_secure()).any(|(name, _)| name == PROBE_COOKIE);
+        let Some(probed_at) = request.parameter("probe").filter(|_| !has_cookie) else { return Ok(None) };
+        if probed_at.parse().is_ok_and(|time: u64| time.abs_diff(now) <= PROBE_SECONDS) {
+            let refusal = Refusal::new(Code::CookiesDisabled, "this browser did not keep the site's cookie");
+            return Err(self.count_failure(refusal));
         }
-        Ok(begun)
+        let others = Vec::from_iter(request.query().split('&').filter(|pair| !pair.starts_with("probe=")));
+        let mut response = redirect(&format!("{}?probe={now}&{}", request.path(), others.join("&")));
+        *response.status_mut() = StatusCode::TEMPORARY_REDIRECT;
+        choice::set_probe_cookie(&mut response, sign_in);
+        Ok(Some(response))
     }
 
     /// Gives a flow that has no nonce yet, and the cookie that it is tied to.
@@ -113,20 +125,14 @@ impl Visit<'_> {
         rd: String,
         form: Option<String>,
     ) -> Result<(Flow, BrowserCookie), Refusal> {
-        let ours = cookies::of_gateway(self.request.headers, sign_in.is_secure());
-        let cookie = match ours.filter(|(name, value)| name.starts_with(BROWSER_COOKIE) && value.len() == 43).min() {
-            Some((name, value)) => (name.to_owned(), value.to_owned()),
-            None => {
-                (format!("{BROWSER_COOKIE}{}", base64url::encode(random::<6>()?)), base64url::encode(random::<32>()?))
-            }
-        };
+        let cookie = BrowserCookie::of(self.request.headers, sign_in.is_secure())?;
         // The route's own path is shorter than the request's, but a pattern's may lead to another route.
         let path = match route.path.as_str() {
             _ if route.is_pattern() => target.split('?').next().unwrap_or_default().to_owned(),
             "" => "/".to_owned(),
             plain => plain.to_owned(),
         };
-        let (host, browser) = (self.request.normalised_host()?, browser_digest(&cookie.1));
+        let (host, browser) = (self.request.normalised_host()?, cookie.digest());
         let flow = Flow {
             nonce: String::new(),
             started: self.state.now().secs(),
@@ -139,6 +145,7 @@ impl Visit<'_> {
             cross_device: false,
             form,
             id: Some(text::hex(&random::<6>()?)),
+            link_nonce: None,
             wallet: sign_in.wallet.name.clone(),
             protocols: Vec::new(),
         };
@@ -165,15 +172,16 @@ impl Visit<'_> {
     pub(super) fn set_browser_cookie(
         &self,
         response: &mut Response<Bytes>,
-        (name, value): BrowserCookie,
+        BrowserCookie { name, value }: BrowserCookie,
         sign_in: &SignIn,
     ) {
         let all = self.gate.settings.table.routes().iter().flat_map(|route| &route.sign_ins);
         let longest = all.map(|sign_in| sign_in.timeout).max().unwrap_or_default();
-        cookies::set(response, &name, &value, longest.saturating_add(HANDOVER_TIME), sign_in.is_secure());
+        let afterwards = if self.signs_forms() { FORM_TIME } else { HANDOVER_TIME };
+        cookies::set(response, &name, &value, longest.saturating_add(afterwards), sign_in.is_secure());
     }
 
-    /// Sends the browser to a wallet on the web, or shows the link to an app, and the QR code.
+    /// Sends the browser to a wallet on the web, or shows the page that waits for one.
     async fn open_wallet(
         &self,
         flow: Flow,
@@ -182,27 +190,52 @@ impl Visit<'_> {
         transaction: Option<&TransactionData>,
     ) -> Reply {
         let nonce = |life| self.state.issue_nonce(Purpose::SignIn, life);
-        let link = self
-            .wallet_url(&Flow { nonce: nonce(sign_in.timeout)?, ..flow.clone() }, route, sign_in, transaction)
-            .await?;
-        let onward = !sign_in.wallet.cross_device && matches!(link.scheme(), "https" | "http");
-        // After a form, the `form-action` policy of the application's page would block a redirect to the wallet. So a
-        // form gets a page that goes on to the wallet by itself.
-        if onward && transaction.is_none() {
+        let flow = Flow { nonce: nonce(sign_in.timeout)?, ..flow };
+        if sign_in.wallet.cross_device {
+            let (link_nonce, nonce) = (Some(flow.nonce.clone()), nonce(sign_in.timeout.min(HANDOVER_TIME))?);
+            let elsewhere = Flow { nonce, link_nonce, cross_device: true, ..flow };
+            return self.waiting_page(elsewhere, route, sign_in, transaction).await;
+        }
+        if sign_in.wallet.needs_a_page() {
+            return self.waiting_page(flow, route, sign_in, transaction).await;
+        }
+        let link = self.wallet_url(&flow, route, sign_in, transaction).await?;
+        if transaction.is_none() {
             return Ok(redirect(link.as_str()));
         }
-        let (mut qr, mut ticket) = (None, None);
-        if sign_in.wallet.cross_device {
-            let elsewhere = Flow { nonce: nonce(sign_in.timeout.min(HANDOVER_TIME))?, cross_device: true, ..flow };
-            // The other device has no use for `rd`, and a shorter link scans better.
-            let link =
-                self.wallet_url(&Flow { rd: String::new(), ..elsewhere.clone() }, route, sign_in, transaction).await?;
+        // After a form, the `form-action` policy of the application's page would block a redirect to the wallet. So a
+        // form gets a page that goes on to the wallet by itself.
+        let (asked, here) =
+            (self.language().asked(route, sign_in.wallet.asks_birth_date), self.address_of_form(&flow)?);
+        let context = json!({"link": link.as_str(), "onward": true, "signing": true, "asked": asked, "here": here});
+        Ok(self.page(StatusCode::OK, "wallet.html", context))
+    }
+
+    /// Shows the link to an app, and the QR code if the flow is for another device. A reload shows the same ones again.
+    pub(super) async fn waiting_page(
+        &self,
+        flow: Flow,
+        route: &Route,
+        sign_in: &SignIn,
+        transaction: Option<&TransactionData>,
+    ) -> Reply {
+        let (mut link, mut qr) = (None, None);
+        if let Some(nonce) = if flow.cross_device { flow.link_nonce.clone() } else { Some(flow.nonce.clone()) } {
+            let on_this_device = Flow { nonce, link_nonce: None, cross_device: false, ..flow.clone() };
+            link = Some(self.wallet_url(&on_this_device, route, sign_in, transaction).await?.to_string());
+        }
+        if flow.link_nonce.is_some() {
+            let link = self.wallet_url(&flow, route, sign_in, transaction).await?;
             // The request's first turn is over if it has waited for the store or for a wallet's server.
             self.gate.take_turn(&self.request).await?;
-            qr = pages::qr_code(link.as_str());
-            ticket = Some(self.state.ring.seal(&Ticket(elsewhere))?);
+            qr = pages::qr_code(&link);
         }
-        let context = json!({"link": link.as_str(), "onward": onward, "signing": transaction.is_some(), "qr": qr, "ticket": ticket, "asked": words::asked(route, sign_in.wallet.asks_birth_date)});
+        let ticket = self.state.ring.seal(&Ticket(flow))?;
+        let (asked, here) = (
+            self.language().asked(route, sign_in.wallet.asks_birth_date),
+            format!("{OWN_PREFIX}/callback?ticket={ticket}"),
+        );
+        let context = json!({"link": link, "signing": transaction.is_some(), "qr": qr, "ticket": ticket, "asked": asked, "here": here});
         Ok(self.page(StatusCode::OK, "wallet.html", context))
     }
 }

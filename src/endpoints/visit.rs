@@ -5,15 +5,16 @@ use std::sync::Arc;
 use bytes::Bytes;
 use http::header::CONTENT_TYPE;
 use http::{Method, Response, StatusCode};
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::flow::{BROWSER_COOKIE, Flow, browser_digest, expired};
-use super::{Endpoints, choice, pages, words};
+use super::Endpoints;
+use super::flow::{Flow, expired};
+use super::pages::Language;
 use crate::base::json::{self, Object};
 use crate::base::{Code, Refusal, text};
-use crate::gate::{Audit, Decision, Gate, Outcome, Request};
+use crate::gate::{Audit, Decision, Delivery, Gate, Outcome, Request};
 use crate::route::{Route, SignIn};
-use crate::session::cookies;
+use crate::session::browser;
 use crate::state::State;
 use crate::state::nonce::Purpose;
 
@@ -29,6 +30,9 @@ pub(super) struct Visit<'a> {
     pub(super) flow: Option<Flow>,
     pub(super) audit: Option<Audit>,
     pub(super) logged_refusal: Option<Refusal>,
+    pub(super) delivery: Option<Box<Delivery>>,
+    /// Whether the flow's browser was checked earlier, before the request lost our cookies on its way upstream.
+    pub(super) knows_browser: bool,
 }
 
 impl<'a> Visit<'a> {
@@ -42,12 +46,20 @@ impl<'a> Visit<'a> {
             flow: None,
             audit: None,
             logged_refusal: None,
+            delivery: None,
+            knows_browser: false,
         }
     }
 
     pub(super) fn into_decision(self, outcome: Result<Outcome, Refusal>) -> Decision {
-        let flow = self.flow.and_then(|flow| flow.id);
-        Decision { flow, audit: self.audit, logged_refusal: self.logged_refusal, ..Decision::new(self.route, outcome) }
+        let Self { route, flow, audit, logged_refusal, delivery, .. } = self;
+        Decision {
+            flow: flow.and_then(|flow| flow.id),
+            audit,
+            logged_refusal,
+            delivery,
+            ..Decision::new(route, outcome)
+        }
     }
 
     /// Takes up a flow that went to the wallet in a link, and has come back sealed.
@@ -57,13 +69,17 @@ impl<'a> Visit<'a> {
 
     /// Finds a flow's route and wallet in the configuration that is in force now.
     pub(super) fn resume_any_flow(&mut self, flow: Option<Flow>) -> Result<(Flow, Arc<Route>, Arc<SignIn>), Refusal> {
+        let (flow, route) = self.resume_route(flow)?;
+        let sign_in = route.sign_in(flow.wallet.as_deref()).cloned().ok_or_else(expired)?;
+        Ok((flow, route, sign_in))
+    }
+
+    pub(super) fn resume_route(&mut self, flow: Option<Flow>) -> Result<(Flow, Arc<Route>), Refusal> {
         let flow = flow.ok_or_else(expired)?;
         self.flow = Some(flow.clone());
         let method: Method = flow.method.parse().map_err(|_| expired())?;
         let found = self.gate.settings.table.find(&flow.host, &method, &flow.path).map_err(|_| expired())?;
-        let route = self.route.insert(found.route.clone()).clone();
-        let sign_in = route.sign_in(flow.wallet.as_deref()).cloned().ok_or_else(expired)?;
-        Ok((flow, route, sign_in))
+        Ok((flow, self.route.insert(found.route.clone()).clone()))
     }
 
     pub(super) fn check_in_time(&self, flow: &Flow) -> Result<(), Refusal> {
@@ -72,9 +88,12 @@ impl<'a> Visit<'a> {
 
     /// Without this check, anyone could start a flow and have another person finish it (OpenID4VP 1.0 §14.2).
     pub(super) fn check_browser(&self, flow: &Flow, sign_in: &SignIn) -> Result<(), Refusal> {
-        let mut cookies = cookies::of_gateway(self.request.headers, sign_in.is_secure());
-        if cookies.any(|(name, value)| name.starts_with(BROWSER_COOKIE) && browser_digest(value) == flow.browser) {
+        let (headers, secure) = (self.request.headers, sign_in.is_secure());
+        if browser::has(headers, secure, &flow.browser) {
             return Ok(());
+        }
+        if browser::had(headers, secure, &flow.browser) {
+            return Err(Refusal::new(Code::LoginExpired, "the browser has signed out since the sign-in was started"));
         }
         Err(Refusal::new(Code::LoginWrongBrowser, "the sign-in was started in another browser"))
     }
@@ -101,27 +120,16 @@ impl<'a> Visit<'a> {
     }
 
     pub(super) fn page(&self, status: StatusCode, template: &str, context: Value) -> Response<Bytes> {
-        self.endpoints.pages.show(status, template, context, self.request.id)
+        self.endpoints.pages.show(status, template, context, &self.request)
     }
 
-    /// Tells the visitor why the flow failed, and notes the refusal for the log. The way on is always a link and
-    /// never a redirect, so a failure cannot cause a loop.
-    pub(super) fn failure_page(&mut self, refusal: Refusal) -> Response<Bytes> {
-        let signs_a_form = self.flow.as_ref().is_some_and(|flow| flow.form.is_some());
-        let link = match &self.flow {
-            Some(flow) if refusal.code() == Code::CookiesDisabled || signs_a_form => flow.rd.clone(),
-            Some(flow) => choice::login_link(&choice::query(&flow.rd, &flow.method, &flow.path), flow.wallet.is_some()),
-            None => "/".to_owned(),
-        };
-        let mut context = match refusal.code() {
-            Code::LoginExpired if signs_a_form => words::form_is_gone(),
-            _ => words::explain(&refusal, self.route.as_ref().map(|route| &route.demand)),
-        };
-        pages::extend(&mut context, json!({"link": link}));
-        // A 401 would need a WWW-Authenticate header, which is of no use here.
-        let status = StatusCode::from_u16(refusal.status()).ok().filter(|status| *status != StatusCode::UNAUTHORIZED);
-        self.logged_refusal = Some(refusal);
-        self.page(status.unwrap_or(StatusCode::FORBIDDEN), "message.html", context)
+    pub(super) fn language(&self) -> &'a Language {
+        self.endpoints.pages.language(&self.request)
+    }
+
+    /// Whether any route has forms signed.
+    pub(super) fn signs_forms(&self) -> bool {
+        self.gate.settings.table.routes().iter().any(|route| route.transaction.is_some() && !route.sign_ins.is_empty())
     }
 }
 

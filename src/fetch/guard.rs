@@ -23,9 +23,10 @@ pub(super) fn check_addresses(url: &Url, addresses: impl Iterator<Item = IpAddr>
     }
 }
 
+/// Names under `localhost` count too (RFC 6761 §6.3).
 pub(crate) fn is_loopback(url: &Url) -> bool {
     match url.host() {
-        Some(Host::Domain(name)) => name == "localhost",
+        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
         Some(Host::Ipv4(ip)) => ip.is_loopback(),
         Some(Host::Ipv6(ip)) => ip.is_loopback(),
         None => false,
@@ -74,6 +75,13 @@ mod tests {
         for ip in internal.split_whitespace().chain(["", "1.2.3.4 10.0.0.1"]) {
             assert_eq!(check(ip), Err(Error::NotPublic("https://keys.example".into())), "{ip}");
         }
+    }
+
+    #[test]
+    fn only_names_under_localhost_are_loopback() {
+        let is = |host: &str| is_loopback(&format!("http://{host}").parse().unwrap());
+        assert_eq!(["localhost", "Shop.LocalHost:1", "a.b.localhost", "127.0.0.2"].map(is), [true; 4]);
+        assert_eq!(["notlocalhost", "localhost.example", "a.localhost.example"].map(is), [false; 3]);
     }
 
     #[test]

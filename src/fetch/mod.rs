@@ -7,7 +7,7 @@ mod retries;
 mod system_roots;
 
 use std::error::Error as _;
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -109,7 +109,8 @@ impl Fetcher {
             .redirect(reqwest::redirect::Policy::none())
             .tls_backend_preconfigured(self.roots.client_config().map_err(|error| Error::Network(error.to_string()))?);
         if is_loopback(url) {
-            client = client.no_proxy();
+            // A name server must not be able to send a name under `localhost` elsewhere.
+            client = client.no_proxy().resolve_to_addrs(url.domain().unwrap_or_default(), &resolve(url).await?);
         }
         if !self.trusted.contains(&url.origin()) {
             guard::check_scheme(url, self.plain_http)?;
@@ -124,6 +125,9 @@ impl Fetcher {
 async fn resolve(url: &Url) -> Result<Vec<SocketAddr>, Error> {
     let port = url.port_or_known_default().unwrap_or_default();
     match url.host() {
+        Some(Host::Domain(name)) if name.ends_with(".localhost") => {
+            Ok(vec![(Ipv4Addr::LOCALHOST, port).into(), (Ipv6Addr::LOCALHOST, port).into()])
+        }
         Some(Host::Domain(name)) => match tokio::net::lookup_host((name, port)).await {
             Ok(addresses) => Ok(addresses.collect()),
             Err(error) => Err(Error::Network(format!("cannot resolve {name}: {error}"))),

@@ -22,6 +22,18 @@ pub(crate) struct Decision {
     pub(crate) transaction: Option<Box<Transaction>>,
     /// The id of the sign-in that the request is a step of.
     pub(crate) flow: Option<String>,
+    /// Set if a signed form goes to the application in place of the request's body.
+    pub(crate) delivery: Option<Box<Delivery>>,
+}
+
+/// What it takes to note whether a signed form has arrived.
+pub(crate) struct Delivery {
+    /// The form's key in the store.
+    pub(crate) id: String,
+    /// Its sealed flow.
+    pub(crate) flow: String,
+    /// The record to put back into the store if the form never leaves.
+    pub(crate) undelivered: String,
 }
 
 pub(crate) enum Outcome {
@@ -41,7 +53,7 @@ pub(crate) struct Audit {
 impl Decision {
     pub(crate) fn new(route: Option<Arc<Route>>, outcome: Result<Outcome, Refusal>) -> Self {
         let outcome = outcome.unwrap_or_else(Outcome::Refuse);
-        Self { route, outcome, audit: None, logged_refusal: None, transaction: None, flow: None }
+        Self { route, outcome, audit: None, logged_refusal: None, transaction: None, flow: None, delivery: None }
     }
 
     /// From a verdict on a protected route. Under `access: report`, the request goes on whatever the verdict.
@@ -53,7 +65,7 @@ impl Decision {
                 None => (Outcome::Refuse(refusal), None),
             },
         };
-        Self { route: Some(route), outcome, audit, logged_refusal, transaction: None, flow: None }
+        Self { route: Some(route), outcome, audit, logged_refusal, transaction: None, flow: None, delivery: None }
     }
 
     /// For a request that has no token and no valid session. If something else was wrong with it, `cause` says what.

@@ -18,6 +18,8 @@ const MAX_SAVE_WAIT: Duration = Duration::from_secs(1);
 /// The sessions that a request brings, and that are to end.
 pub(crate) struct SignOut {
     sessions: Vec<(Ending, Subject)>,
+    /// The headers that make the browser forget.
+    forget: HeaderMap,
     request_id: String,
     client: Option<std::net::IpAddr>,
 }
@@ -66,7 +68,8 @@ impl Gate {
     pub(crate) fn prepare_sign_out(&self, request: &Request<'_>) -> SignOut {
         let sessions = self.sessions.open_all(request.headers);
         let sessions = sessions.iter().map(|session| (session.ending(), self.subject_of(session))).collect();
-        SignOut { sessions, request_id: request.id.to_owned(), client: request.sender.address }
+        let forget = self.sessions.forget(request.headers);
+        SignOut { sessions, forget, request_id: request.id.to_owned(), client: request.sender.address }
     }
 
     /// The sign-out that follows this request, if the visitor has asked for one of the `logout_paths`.
@@ -79,7 +82,7 @@ impl Gate {
     }
 
     /// Ends every copy of the sessions. Gives the headers that make a browser forget its own.
-    pub(crate) async fn sign_out(&self, SignOut { sessions, request_id, client }: SignOut) -> HeaderMap {
+    pub(crate) async fn sign_out(&self, SignOut { sessions, forget, request_id, client }: SignOut) -> HeaderMap {
         let ended = &self.state.store.ended;
         for (ending, subject) in sessions {
             if !ended.contains(ending.session) {
@@ -95,7 +98,7 @@ impl Gate {
                 self.save_endings().await;
             }
         }
-        self.sessions.forget()
+        forget
     }
 
     async fn save_endings(&self) {

@@ -32,7 +32,7 @@ use std::time::Duration;
 pub(crate) use self::authorize::{Authorized, SignedForm};
 pub(crate) use self::challenge::Asked;
 pub(crate) use self::decide::Plan;
-pub(crate) use self::decision::{Audit, Decision, Outcome};
+pub(crate) use self::decision::{Audit, Decision, Delivery, Outcome};
 pub(crate) use self::ending::SignOut;
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::grant::Grant;

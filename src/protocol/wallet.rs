@@ -70,6 +70,12 @@ impl Wallet {
         self.issuers.as_ref().is_none_or(|names| names.iter().any(|name| name == issuer))
     }
 
+    /// Whether its link opens an app, so that a page of ours stays open and waits for its answer.
+    pub(crate) fn needs_a_page(&self) -> bool {
+        self.cross_device
+            || self.authorization_endpoint.as_ref().is_some_and(|url| !matches!(url.scheme(), "https" | "http"))
+    }
+
     /// Whether the link holds only the URL at which the wallet fetches the signed request.
     pub(crate) fn fetches_request(&self) -> bool {
         self.signing.is_some() && self.habits.fetches_requests && self.pushed.is_none()

@@ -23,7 +23,7 @@ pub(crate) use self::host::normalise_host;
 pub(crate) use self::rate_limit::RateLimit;
 pub(crate) use self::sign_in::SignIn;
 pub(crate) use self::table::Table;
-pub(crate) use self::transaction::{Field, FieldSource, FieldType, TransactionRule};
+pub(crate) use self::transaction::{BodyError, Field, FieldSource, FieldType, TransactionRule, size_in_header};
 
 /// The gateway's own endpoints lie under this path, on every host.
 pub(crate) const OWN_PREFIX: &str = "/_vpgate";

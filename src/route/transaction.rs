@@ -25,11 +25,13 @@ pub(crate) struct TransactionRule {
 pub(crate) struct Field {
     /// Where it goes in the payload, with dots for nesting, such as `recipient.account`.
     pub(crate) name: String,
+    /// What a visitor knows it as.
+    pub(crate) label: Option<String>,
     pub(crate) source: FieldSource,
 }
 
 pub(crate) enum FieldSource {
-    Body { from: String, kind: Option<FieldType>, optional: bool },
+    Body { from: String, kind: Option<FieldType>, optional: bool, min: Option<Decimal>, max: Option<Decimal> },
     Constant(ExactJson),
 }
 
@@ -53,6 +55,10 @@ pub(crate) enum BodyError {
     Missing(String),
     #[error("has no plain number in `{0}`. Write it with digits and a point, such as 1000.50")]
     NotANumber(String),
+    #[error("has a number in `{0}` that is below the least that the route takes, {1}")]
+    BelowMin(String, String),
+    #[error("has a number in `{0}` that is above the most that the route takes, {1}")]
+    AboveMax(String, String),
     #[error("has no text in `{0}`. Write it as a JSON string, in quotes")]
     Type(String),
     #[error("has a field that would not be signed, and that the route does not list: {0:.40}")]
@@ -86,10 +92,10 @@ impl TransactionRule {
             |body: &mut ExactJson, name: &str| if is_json { remove(body, name) } else { body.members()?.remove(name) };
 
         let mut payload = ExactJson::Object(BTreeMap::new());
-        for Field { name, source } in &self.fields {
+        for Field { name, source, .. } in &self.fields {
             let value = match source {
                 FieldSource::Constant(value) => value.clone(),
-                FieldSource::Body { from, kind, optional } => match remove(&mut rest, from) {
+                FieldSource::Body { from, kind, optional, .. } => match remove(&mut rest, from) {
                     // A browser also sends the fields that were left blank, so an empty optional field counts as
                     // absent.
                     blank if *optional && blank.as_ref().is_none_or(|value| value.text() == Some("")) => continue,
@@ -100,6 +106,7 @@ impl TransactionRule {
                     None => return Err(BodyError::Missing(from.clone())),
                 },
             };
+            source.check_range(&value)?;
             insert(&mut payload, name, value);
         }
         self.unsigned.iter().for_each(|name| drop(remove(&mut rest, name)));
@@ -108,11 +115,28 @@ impl TransactionRule {
         } else if let Some(name) = rest.members().and_then(|left| left.keys().next()) {
             return Err(BodyError::Unsigned(name.escape_default().to_string()));
         }
-        let bytes_in_header =
-            payload.to_string().bytes().map(|byte| if byte.is_ascii() && byte != b'%' { 1 } else { 3 }).sum::<usize>();
-        let excess = bytes_in_header.saturating_sub(MAX_PAYLOAD_BYTES);
+        let excess = size_in_header(&payload.to_string()).saturating_sub(MAX_PAYLOAD_BYTES);
         if excess > 0 { Err(BodyError::TooLong { excess }) } else { Ok(payload) }
     }
+}
+
+impl FieldSource {
+    fn check_range(&self, value: &ExactJson) -> Result<(), BodyError> {
+        match (self, value) {
+            (Self::Body { from, min: Some(min), .. }, ExactJson::Number(number)) if number < min => {
+                Err(BodyError::BelowMin(from.clone(), min.as_written.clone()))
+            }
+            (Self::Body { from, max: Some(max), .. }, ExactJson::Number(number)) if number > max => {
+                Err(BodyError::AboveMax(from.clone(), max.as_written.clone()))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// How many bytes the text takes once it is percent-encoded for a header.
+pub(crate) fn size_in_header(text: &str) -> usize {
+    text.bytes().map(|byte| if byte.is_ascii() && byte != b'%' { 1 } else { 3 }).sum()
 }
 
 fn form(body: &[u8]) -> Result<ExactJson, BodyError> {
@@ -213,13 +237,24 @@ mod tests {
     fn payload(mapped: bool, body: &str, query: &str) -> Result<String, BodyError> {
         let field = |name: &str, from: &str, kind, optional| Field {
             name: name.into(),
-            source: FieldSource::Body { from: from.into(), kind, optional },
+            label: None,
+            source: FieldSource::Body {
+                from: from.into(),
+                kind,
+                optional,
+                min: Decimal::parse("0.01"),
+                max: Decimal::parse("5000"),
+            },
         };
         let fields = [
             field("recipient.account", "to.account", Some(FieldType::String), false),
             field("amount", "amount", Some(FieldType::Number), false),
             field("memo", "memo", None, true),
-            Field { name: "currency".into(), source: FieldSource::Constant(ExactJson::Other("USD".into())) },
+            Field {
+                name: "currency".into(),
+                label: None,
+                source: FieldSource::Constant(ExactJson::Other("USD".into())),
+            },
         ];
         let fields = fields.into_iter().filter(|_| mapped).collect();
         let rule = TransactionRule {
@@ -255,6 +290,10 @@ mod tests {
             ("amount=1", BodyError::Missing("to.account".into())),
             (r#"{"to.account": "1", "amount": 1}"#, BodyError::Missing("to.account".into())),
             ("to.account=1&amount=1,000", BodyError::NotANumber("amount".into())),
+            ("to.account=1&amount=-500", BodyError::BelowMin("amount".into(), "0.01".into())),
+            ("to.account=1&amount=0.00999999999999999999", BodyError::BelowMin("amount".into(), "0.01".into())),
+            ("to.account=1&amount=5000.00000000000000001", BodyError::AboveMax("amount".into(), "5000".into())),
+            (r#"{"to": {"account": "1"}, "amount": 1e4}"#, BodyError::AboveMax("amount".into(), "5000".into())),
             ("to.account=1&amount=5e-3", BodyError::NotANumber("amount".into())),
             (r#"{"to": {"account": 1}, "amount": 1}"#, BodyError::Type("to.account".into())),
             ("to.account=1&amount=1&currency=EUR", BodyError::Unsigned("currency".into())),

@@ -10,7 +10,7 @@ use http::{Method, StatusCode};
 use super::forwarded::ForwardedFrom;
 use crate::base::{Code, Refusal, Subject};
 use crate::crypto::random;
-use crate::gate::{Audit, Decision, Outcome, Request, Transaction};
+use crate::gate::{Audit, Decision, Delivery, Outcome, Request, Transaction};
 use crate::route::Route;
 use crate::telemetry::access::Included;
 use crate::telemetry::{Metrics, NONE};
@@ -31,6 +31,7 @@ pub(super) struct Exchange {
     pub(super) route: Option<Arc<Route>>,
     /// On a transaction route, the transaction that a 401 asks the wallet to sign.
     pub(super) transaction: Option<Box<Transaction>>,
+    pub(super) delivery: Option<Box<Delivery>>,
     audit: Option<Audit>,
     pub(super) refusal: Option<Refusal>,
     pub(super) status: Option<StatusCode>,
@@ -55,6 +56,7 @@ impl Exchange {
             counted: true,
             route: None,
             transaction: None,
+            delivery: None,
             audit: None,
             refusal: None,
             status: None,
@@ -78,8 +80,8 @@ impl Exchange {
 
     /// Keeps what the log and the reply need from a decision, and returns its outcome.
     pub(super) fn record(&mut self, decision: Decision) -> Outcome {
-        let Decision { route, outcome, audit, logged_refusal, transaction, flow } = decision;
-        self.flow = flow;
+        let Decision { route, outcome, audit, logged_refusal, transaction, flow, delivery } = decision;
+        (self.flow, self.delivery) = (flow, delivery);
         (self.route, self.audit, self.refusal, self.transaction) = (route, audit, logged_refusal, transaction);
         outcome
     }
@@ -92,14 +94,11 @@ impl Exchange {
 
 /// Cuts a long path short, and leaves out the state of a sign-in.
 fn path_for_log(path: &str) -> &str {
-    const WITH_STATE: &str = "/_vpgate/request/";
+    const WITH_STATE: [&str; 2] = ["/_vpgate/request/", "/_vpgate/form/"];
     const MAX_BYTES: usize = 1024;
     let path = path.split('#').next().unwrap_or_default();
-    if path.starts_with(WITH_STATE) {
-        WITH_STATE
-    } else {
-        path.get(..path.floor_char_boundary(MAX_BYTES)).unwrap_or(path)
-    }
+    let without_state = WITH_STATE.into_iter().find(|start| path.starts_with(start));
+    without_state.or_else(|| path.get(..path.floor_char_boundary(MAX_BYTES))).unwrap_or(path)
 }
 
 /// Makes a request id. The random bytes are drawn in batches, because each call of the generator costs as much as

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use async_trait::async_trait;
 use bytes::Bytes;
 use http::header::{CONTENT_LENGTH, CONTENT_TYPE, EXPECT, HOST, UPGRADE};
-use http::{StatusCode, Version};
+use http::{Response, StatusCode, Version};
 use pingora::http::{RequestHeader, ResponseHeader};
 use pingora::modules::http::HttpModules;
 use pingora::protocols::Digest;
@@ -21,6 +21,7 @@ use super::handle::{Action, Forward, handle};
 use super::view::view;
 use super::{Dialect, LiveSnapshot, connection, deadline, footprint, headers, response, send, upstream, watch};
 use crate::base::{Budget, Code, Refusal, text};
+use crate::gate::Request;
 use crate::gate::headers::Header;
 
 /// The longest that a client may leave a write of ours unread.
@@ -40,6 +41,8 @@ pub(super) struct Context {
     capacity: Result<Arc<Capacity>, Refusal>,
     /// Set only when the gate grants the request. Nothing goes upstream without it.
     forward: Option<Box<Forward>>,
+    /// Whether any of the request may have reached the application.
+    has_left: bool,
 }
 
 #[async_trait]
@@ -52,6 +55,7 @@ impl ProxyHttp for Proxy {
             exchange: Exchange::begin(snapshot.gate.metrics.clone(), snapshot.gate.settings.access_log),
             capacity: connection::begin_request(),
             forward: None,
+            has_left: false,
         }
     }
 
@@ -172,6 +176,7 @@ impl ProxyHttp for Proxy {
         request: &mut RequestHeader,
         context: &mut Context,
     ) -> Result<()> {
+        context.has_left = true;
         let Forward { grant, origin, body, missing_host, .. } = context.granted()?;
         if let Some(host) = missing_host {
             request.insert_header(HOST, host)?;
@@ -218,6 +223,10 @@ impl ProxyHttp for Proxy {
         if let Some(sign_out) = context.granted_mut()?.sign_out.take().filter(|_| response.status.as_u16() < 400) {
             response::mark_signed_out(response, &Box::pin(self.live.snapshot().gate.sign_out(*sign_out)).await)?;
         }
+        if let Some(form) = context.exchange.delivery.take() {
+            let (snapshot, request) = (self.live.snapshot(), context.view(session));
+            Box::pin(snapshot.endpoints.form_answered(&snapshot.gate, &request, *form, response.status)).await;
+        }
         context.charge_for(response, session)?;
         self.watch(context);
         if response.status == StatusCode::SWITCHING_PROTOCOLS {
@@ -249,23 +258,17 @@ impl ProxyHttp for Proxy {
         if let Some(sign_out) = sign_out.filter(|_| refusal_for(error).is_none() && context.exchange.status.is_none()) {
             Box::pin(self.live.snapshot().gate.sign_out(*sign_out)).await;
         }
-        let exchange = &mut context.exchange;
-        exchange.upstream_done();
-        exchange.error = Some(error.etype().as_str());
-        if let Some(refusal) = refusal_for(error).filter(|_| exchange.status.is_none()) {
-            let (id, transaction) =
-                (exchange.id.clone(), context.forward.as_ref().and_then(|forward| forward.grant.transaction_id()));
-            let unknown = |id| {
-                Refusal::new(refusal.code(), format_args!("{refusal}, so the outcome of transaction {id} is unknown"))
-            };
-            let refusal = transaction.map(unknown).unwrap_or(refusal);
-            let response = self.live.snapshot().refuse(refusal, &view(session.req_header(), &id), exchange);
-            exchange.status = Some(response.status());
+        context.exchange.upstream_done();
+        context.exchange.error = Some(error.etype().as_str());
+        if let Some(refusal) = refusal_for(error).filter(|_| context.exchange.status.is_none()) {
+            let response = Box::pin(self.reply_to_failure(refusal, session, context)).await;
+            context.exchange.status = Some(response.status());
             session.set_keepalive(None);
             // If the client has gone too, there is nobody left to tell.
             let _ = send(session, response).await;
         }
-        FailToProxy { error_code: exchange.status.map_or(0, |status| status.as_u16()), can_reuse_downstream: false }
+        let error_code = context.exchange.status.map_or(0, |status| status.as_u16());
+        FailToProxy { error_code, can_reuse_downstream: false }
     }
 
     /// Pingora's default summary includes the query, which may hold a token.
@@ -275,6 +278,25 @@ impl ProxyHttp for Proxy {
 }
 
 impl Proxy {
+    async fn reply_to_failure(&self, refusal: Refusal, session: &Session, context: &mut Context) -> Response<Bytes> {
+        let outcome = if context.has_left {
+            "the outcome of transaction {} is unknown"
+        } else {
+            "transaction {} was not delivered"
+        };
+        let transaction = context.forward.as_ref().and_then(|forward| forward.grant.transaction_id());
+        let with_outcome =
+            |id| Refusal::new(refusal.code(), format_args!("{refusal}, so {}", outcome.replace("{}", id)));
+        let (refusal, snapshot) = (transaction.map(with_outcome).unwrap_or(refusal), self.live.snapshot());
+        let Some(form) = context.exchange.delivery.take() else {
+            let id = context.exchange.id.clone();
+            return snapshot.refuse(refusal, &view(session.req_header(), &id), &mut context.exchange);
+        };
+        context.exchange.refusal = Some(refusal.clone());
+        let (route, request) = (context.exchange.route.clone(), context.view(session));
+        snapshot.endpoints.form_failed(&snapshot.gate, (route, &request), (*form, context.has_left), refusal).await
+    }
+
     /// Begins to watch a request that has a credential, unless that has begun already.
     fn watch(&self, context: &mut Context) {
         if let Some(standing) = context.forward.as_mut().and_then(|forward| forward.grant.take_standing()) {
@@ -291,6 +313,12 @@ impl Proxy {
 }
 
 impl Context {
+    /// The request as it went upstream, which is without the gateway's cookies.
+    fn view<'a>(&'a self, session: &'a Session) -> Request<'a> {
+        let sender = self.forward.as_ref().map(|forward| forward.origin.sender).unwrap_or_default();
+        Request { sender, ..view(session.req_header(), &self.exchange.id) }
+    }
+
     fn charge_for(&mut self, response: &ResponseHeader, session: &Session) -> Result<()> {
         let footprint = &mut self.granted_mut()?.footprint;
         let charged = if footprint::trickles(response, session) {

@@ -47,11 +47,15 @@ pub(crate) fn set(response: &mut Response<Bytes>, name: &str, value: &str, life:
     append(response.headers_mut(), name, value, life, secure);
 }
 
-pub(crate) fn delete(response_headers: &mut HeaderMap, name: &str, secure: bool) {
-    append(response_headers, name, "", Duration::ZERO, secure);
+/// Where not every site is `secure`, the cookie may have either form of its name.
+pub(super) fn delete(response_headers: &mut HeaderMap, name: &str, secure: bool) {
+    append(response_headers, name, "", Duration::ZERO, true);
+    if !secure {
+        append(response_headers, name, "", Duration::ZERO, false);
+    }
 }
 
-fn append(response_headers: &mut HeaderMap, name: &str, value: &str, life: Duration, secure: bool) {
+pub(super) fn append(response_headers: &mut HeaderMap, name: &str, value: &str, life: Duration, secure: bool) {
     let (host, flag) = if secure { ("__Host-", "; Secure") } else { ("", "") };
     let cookie =
         format!("{host}{PREFIX}{name}={value}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{flag}", life.as_secs());

@@ -3,6 +3,7 @@
 //! A session is checked without the store. It holds no signatures, but its credentials are verified again on each
 //! request, under the configuration that is in force then.
 
+pub(crate) mod browser;
 pub(crate) mod cookies;
 mod deny;
 mod record;
@@ -105,15 +106,12 @@ impl Sessions {
         Some(NewSession { sealed: self.ring.reseal(older.sealed, &joined).ok()?, ends: new.ends })
     }
 
-    /// The headers that make a browser forget its session.
-    pub(crate) fn forget(&self) -> HeaderMap {
+    /// The headers that make the browser of a `request` forget its session, and the sign-ins that it has begun.
+    pub(crate) fn forget(&self, request: &HeaderMap) -> HeaderMap {
         let mut headers = HeaderMap::new();
-        // Protected pages would otherwise stay readable in the browser's own cache.
-        headers.insert("clear-site-data", HeaderValue::from_static("\"cache\""));
-        cookies::delete(&mut headers, COOKIE, true);
-        if !self.settings.secure_cookies {
-            cookies::delete(&mut headers, COOKIE, false);
-        }
+        clear_cache(&mut headers);
+        cookies::delete(&mut headers, COOKIE, self.settings.secure_cookies);
+        browser::end_flows(request, self.settings.secure_cookies, &mut headers);
         headers
     }
 
@@ -138,4 +136,9 @@ impl Sessions {
         let session = self.find(headers).and_then(|sealed| self.ring.open::<Session>(sealed));
         session.is_some_and(|session| session.renewed >= time.secs())
     }
+}
+
+/// Protected pages would otherwise stay readable in the browser's own cache after a sign-out.
+pub(crate) fn clear_cache(response_headers: &mut HeaderMap) {
+    response_headers.insert("clear-site-data", HeaderValue::from_static("\"cache\""));
 }

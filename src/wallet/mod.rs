@@ -5,8 +5,10 @@
 mod draft;
 mod fault;
 pub(crate) mod mdoc;
+mod person;
 pub(crate) mod pki;
 mod presentation;
+mod request;
 
 use std::fs::{self, OpenOptions};
 use std::io::Write;
@@ -24,8 +26,10 @@ use serde_json::{Value, json};
 pub(crate) use self::draft::Draft;
 pub(crate) use self::draft::merge;
 pub use self::mdoc::MdocPresentation;
+pub(crate) use self::person::Person;
 use self::pki::{Authority, Certified};
 pub use self::presentation::{Presentation, Shape};
+pub(crate) use self::request::{WalletRequest, Wanted};
 use crate::base::{Time, base64url};
 use crate::crypto::CryptoError;
 use crate::crypto::jose::{Algorithm, SigningKey};

@@ -76,6 +76,7 @@ async fn a_session_of_format_1_can_be_signed_out_and_stored_sign_outs_keep_their
         for name in ["secret", "jwks.json", "roots.pem"] {
             stage.write(name, &read(&format!("1/{name}")));
         }
+        std::fs::create_dir(stage.dir.path().join("state")).unwrap();
         file.map(|file| stage.write("state/ended-sessions", &file));
         stage.clock.fix(UNIX_EPOCH + Duration::from_secs(json("evidence.json")["time"].as_u64().unwrap()));
         stage

@@ -3,16 +3,14 @@
 mod issuer;
 mod setup;
 mod shop;
-mod site;
 mod tour;
 
 use tracing::level_filters::LevelFilter;
 
 use self::setup::Demo;
+use super::site::Error;
 use super::{Failure, print, runtime, termination};
 use crate::telemetry::log::{self, Format};
-
-type Error = Box<dyn std::error::Error>;
 
 const CLIENT_ID: &str = "demo";
 

@@ -3,11 +3,15 @@
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 
+use bytes::Bytes;
+use http::Request;
 use tempfile::TempDir;
 use tokio::task::JoinSet;
 
-use super::{CLIENT_ID, Error, issuer, shop, site};
+use super::{CLIENT_ID, Error, issuer, shop};
 use crate::app::{Gateway, system_clock};
+use crate::cli::site::{self, Answer};
+use crate::cli::wallet::WebWallet;
 use crate::config::{self, LoadFor};
 use crate::credential::{EU_PID_TYPE, LICENCE_TYPE};
 use crate::wallet::TestIssuer;
@@ -28,9 +32,9 @@ impl Demo {
         let issuer = TestIssuer::generate()?;
         issuer.save(dir.path())?;
         let mut sites = JoinSet::new();
-        let application = site::serve(&mut sites, Arc::new(shop::answer)).await?;
-        let (copy, listen) = (TestIssuer::open(dir.path())?, free_address(4280)?);
-        let keys = site::serve(&mut sites, Arc::new(move |request| issuer::answer(request, &copy, listen))).await?;
+        let application = serve(&mut sites, |request| std::future::ready(shop::answer(&request))).await?;
+        let (wallet, listen) = (Arc::new(WebWallet::new(TestIssuer::open(dir.path())?, None)), free_address(4280)?);
+        let keys = serve(&mut sites, move |request| issuer::answer(request, wallet.clone())).await?;
 
         let path = dir.path().join("vpgate.yaml");
         std::fs::write(&path, configuration(listen, free_address(4281)?, application, keys))?;
@@ -59,6 +63,15 @@ Or, in another terminal, try:
   curl -s http://{admin}/metrics | grep '^vpgate_verifications_total' | grep -v ' 0$'"#
         )
     }
+}
+
+/// Answers every request on a free loopback port.
+async fn serve<F: Future<Output = Answer> + Send + 'static>(
+    sites: &mut JoinSet<()>,
+    answer: impl Fn(Request<Bytes>) -> F + Clone + Send + 'static,
+) -> std::io::Result<SocketAddr> {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+    listener.local_addr().inspect(|_| drop(sites.spawn(site::serve(listener, answer))))
 }
 
 /// A loopback address with the `usual` port if that is free, and otherwise with any free port.
@@ -104,12 +117,11 @@ routes:
     methods: [POST]
     min_age: 18
     login: {{{wallet}}}
-    allow_if: transaction.amount <= 5000
     transaction:
       type: urn:example:wire
       fields:
-        to_account: to_account
-        amount: {{from: amount, type: number}}
+        to_account: {{label: Account}}
+        amount: {{label: Amount, type: number, min: 0.01, max: 5000}}
 "
     )
 }

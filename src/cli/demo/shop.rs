@@ -1,13 +1,13 @@
 //! The sample application, which knows nothing of credentials.
 
-use http::{Method, Request, Response};
-use hyper::body::Incoming;
+use bytes::Bytes;
+use http::{Method, Request};
 use serde_json::json;
 
-use super::{Error, site};
+use crate::cli::site::{self, Answer};
 
 /// Shows the identity headers that reached it.
-pub(super) fn answer(request: &Request<Incoming>) -> Result<Response<String>, Error> {
+pub(super) fn answer(request: &Request<Bytes>) -> Answer {
     let identity = request.headers().iter().filter(|(name, _)| name.as_str().starts_with("x-vp-"));
     let mut lines: Vec<String> =
         identity.map(|(name, value)| format!("{name}: {}", String::from_utf8_lossy(value.as_bytes()))).collect();

@@ -1,13 +1,14 @@
-//! Decrypting compact JSON Web Encryption (JWE) that uses ECDH-ES on P-256 and AES-GCM (RFC 7516, RFC 7518 §4.6).
+//! Compact JSON Web Encryption (JWE) that uses ECDH-ES on P-256 and AES-GCM (RFC 7516, RFC 7518 §4.6).
 
-use aws_lc_rs::aead::{AES_128_GCM, AES_256_GCM, Aad, LessSafeKey, Nonce, UnboundKey};
+use aws_lc_rs::aead::{AES_128_GCM, AES_256_GCM, Aad, Algorithm, LessSafeKey, Nonce, UnboundKey};
 use aws_lc_rs::kdf::{SskdfDigestAlgorithmId, get_sskdf_digest_algorithm, sskdf_digest};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::DecryptionKey;
 use super::PublicKey;
 use crate::base::base64url;
 use crate::base::json::{self, Object};
+use crate::crypto::{CryptoError, random};
 
 /// The content encryptions that HAIP 1.0 §5 demands.
 pub(crate) const ENCRYPTIONS: [&str; 2] = ["A128GCM", "A256GCM"];
@@ -50,39 +51,26 @@ impl<'a> Jwe<'a> {
     }
 
     pub(crate) fn decrypt(&self, key: &DecryptionKey) -> Result<Vec<u8>, JweError> {
-        let (enc, cipher, bits) = match (self.text("alg"), self.text("enc")) {
+        let (enc, cipher) = match (self.text("alg"), self.text("enc")) {
             _ if self.header.contains_key("zip") || self.header.contains_key("crit") => {
                 return Err(JweError::Unsupported);
             }
-            (Some("ECDH-ES"), Some(enc @ "A128GCM")) => (enc, &AES_128_GCM, 128_u32),
-            (Some("ECDH-ES"), Some(enc @ "A256GCM")) => (enc, &AES_256_GCM, 256),
+            (Some("ECDH-ES"), Some(enc @ "A128GCM")) => (enc, &AES_128_GCM),
+            (Some("ECDH-ES"), Some(enc @ "A256GCM")) => (enc, &AES_256_GCM),
             _ => return Err(JweError::Unsupported),
         };
         let decode = |name, text: &str| base64url::decode_any_spelling(text).ok_or(JweError::Member(name));
-        // RFC 7518 §4.6.2: the key derivation takes `enc`, `apu` and `apv`, each preceded by its length, and then the
-        // length of the key in bits.
         let party = |name| decode(name, self.text(name).unwrap_or_default());
-        let mut info = Vec::new();
-        for part in [enc.as_bytes().to_vec(), party("apu")?, party("apv")?] {
-            info.extend(u32::try_from(part.len()).unwrap_or(u32::MAX).to_be_bytes());
-            info.extend(part);
-        }
-        info.extend(bits.to_be_bytes());
-
-        let mut content_key = vec![0; cipher.key_len()];
-        let derive = |secret: &[u8]| {
-            let kdf = get_sskdf_digest_algorithm(SskdfDigestAlgorithmId::Sha256).ok_or(JweError::Unsupported)?;
-            sskdf_digest(kdf, secret, &info, &mut content_key).map_err(|_| JweError::Undecryptable)
-        };
+        let context = [enc.as_bytes().to_vec(), party("apu")?, party("apv")?];
         let sender_key = self.header.get("epk").and_then(|jwk| PublicKey::ec_from_jwk(jwk).ok());
-        sender_key.and_then(|sender_key| key.agree(&sender_key, derive)).ok_or(JweError::Member("epk"))??;
+        let content_key = sender_key.and_then(|sender_key| content_key((key, &sender_key), cipher, context));
+        let content_key = content_key.ok_or(JweError::Member("epk"))?;
         let iv = Nonce::try_assume_unique_for_key(&decode("iv", self.iv)?).map_err(|_| JweError::Member("iv"))?;
         let tag = Some(decode("tag", self.tag)?)
             .filter(|tag| tag.len() == cipher.tag_len())
             .ok_or(JweError::Member("tag"))?;
         let mut content = [decode("ciphertext", self.ciphertext)?, tag].concat();
-        let opened = UnboundKey::new(cipher, &content_key)
-            .and_then(|key| LessSafeKey::new(key).open_in_place(iv, Aad::from(self.protected), &mut content));
+        let opened = content_key.open_in_place(iv, Aad::from(self.protected), &mut content);
         opened.map(|plaintext| plaintext.to_vec()).map_err(|_| JweError::Undecryptable)
     }
 
@@ -91,10 +79,41 @@ impl<'a> Jwe<'a> {
     }
 }
 
+/// Encrypts an answer to the `recipient`'s key, as a wallet does.
+pub(crate) fn encrypt(plaintext: &[u8], recipient: &PublicKey, kid: &str) -> Result<String, CryptoError> {
+    let (key, iv) = (DecryptionKey::from_scalar(&random::<32>()?).ok_or(CryptoError)?, random::<12>()?);
+    let header =
+        json!({"alg": "ECDH-ES", "enc": "A256GCM", "kid": kid, "epk": key.public().ok_or(CryptoError)?.to_jwk()});
+    let (header, mut content) = (base64url::encode(header.to_string()), plaintext.to_vec());
+    let key = content_key((&key, recipient), &AES_256_GCM, [b"A256GCM".to_vec(), Vec::new(), Vec::new()]);
+    let tag = key.ok_or(CryptoError)?.seal_in_place_separate_tag(
+        Nonce::assume_unique_for_key(iv),
+        Aad::from(&header),
+        &mut content,
+    )?;
+    Ok(format!("{header}..{}.{}.{}", base64url::encode(iv), base64url::encode(content), base64url::encode(tag)))
+}
+
+/// RFC 7518 §4.6.2: the derivation takes the `context` of `enc`, `apu` and `apv`, each preceded by its length, and then the
+/// length of the key in bits.
+fn content_key(
+    (own, other): (&DecryptionKey, &PublicKey),
+    cipher: &'static Algorithm,
+    context: [Vec<u8>; 3],
+) -> Option<LessSafeKey> {
+    let (mut info, mut key) = (Vec::new(), vec![0; cipher.key_len()]);
+    for part in context {
+        info.extend(u32::try_from(part.len()).ok()?.to_be_bytes());
+        info.extend(part);
+    }
+    info.extend(u32::try_from(key.len()).ok()?.checked_mul(8)?.to_be_bytes());
+    let kdf = get_sskdf_digest_algorithm(SskdfDigestAlgorithmId::Sha256)?;
+    own.agree(other, |secret| sskdf_digest(kdf, secret, &info, &mut key))?.ok()?;
+    UnboundKey::new(cipher, &key).ok().map(LessSafeKey::new)
+}
+
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
-
     use super::*;
 
     #[test]

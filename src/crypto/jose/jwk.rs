@@ -95,7 +95,7 @@ impl PublicKey {
     }
 
     /// From the `crv`, `x` and `y` of a JWK.
-    pub(super) fn ec_from_jwk(jwk: &Value) -> Result<Self, KeyError> {
+    pub(crate) fn ec_from_jwk(jwk: &Value) -> Result<Self, KeyError> {
         let text = |name| jwk.get(name).and_then(Value::as_str);
         let is_named = |curve: &&Curve| text("crv").is_some_and(|name| name == curve.name || name == curve.sec_name);
         let curve = CURVES.iter().find(is_named).ok_or(KeyError::Unsupported)?;

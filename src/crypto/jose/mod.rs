@@ -10,7 +10,7 @@ mod sign;
 
 pub(crate) use self::agreement::DecryptionKey;
 pub(crate) use self::algorithm::Algorithm;
-pub(crate) use self::jwe::{ENCRYPTIONS, Jwe};
+pub(crate) use self::jwe::{ENCRYPTIONS, Jwe, encrypt};
 pub(crate) use self::jwk::{Jwk, KeyError, PublicKey, VerifyingKey};
 pub(crate) use self::jws::{Jws, JwsError, Signed};
 pub(crate) use self::known_signatures::KnownSignatures;

@@ -40,7 +40,7 @@ pub(crate) struct Store {
 }
 
 enum Backend {
-    Memory(Memory, Box<[MemoryShelf; 3]>),
+    Memory(Memory, Box<[MemoryShelf; 4]>),
     Redis(Redis),
 }
 

@@ -14,11 +14,13 @@ use crate::base::{Charge, Time, base64url};
 pub(crate) enum Shelf {
     /// Sessions that wait for their browser to return from the wallet. Only a verified presentation can add one.
     Sessions,
-    /// The reasons why sign-ins on another device failed. Anyone can add one, so they share 4,096 keys, and a later
+    /// The reasons why sign-ins failed for which a page is waiting. Anyone can add one, so they share 4,096 keys, and a later
     /// failure overwrites an earlier one with the same key.
     Failures,
     /// Forms that wait while their senders sign them in a wallet. Anyone can add one.
     Forms,
+    /// What became of forms that are no longer parked. Anyone can add one, by correcting a form.
+    Receipts,
 }
 
 impl Shelf {
@@ -28,6 +30,7 @@ impl Shelf {
             Self::Sessions => ("session", 128 << 20),
             Self::Failures => ("failure", 16 << 20),
             Self::Forms => ("form", 64 << 20),
+            Self::Receipts => ("receipt", 32 << 20),
         }
     }
 
@@ -38,11 +41,12 @@ impl Shelf {
     }
 
     /// Picks this kind's shelf from those of the memory store.
-    pub(super) fn select_from(self, [sessions, failures, forms]: &[MemoryShelf; 3]) -> &MemoryShelf {
+    pub(super) fn select_from(self, [sessions, failures, forms, receipts]: &[MemoryShelf; 4]) -> &MemoryShelf {
         match self {
             Self::Sessions => sessions,
             Self::Failures => failures,
             Self::Forms => forms,
+            Self::Receipts => receipts,
         }
     }
 }

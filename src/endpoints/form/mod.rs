@@ -1,0 +1,243 @@
+//! An ordinary HTML form on a transaction route. We park it (keep it in the store) while its sender signs it in a
+//! wallet, and then forward it once.
+
+mod entries;
+mod fate;
+mod record;
+mod send;
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use http::header::CONTENT_TYPE;
+use http::{Method, Response, StatusCode};
+use serde_json::json;
+
+pub(super) use self::fate::Fate;
+#[cfg(test)]
+pub(super) use self::record::Handle;
+pub(super) use self::record::{ParkedForm, Receipt};
+use super::choice;
+use super::flow::{FORM_TIME, Failure, Flow, expired, safe_target};
+use super::pages::{BACK_TO_SITE, Explanation, extend};
+use super::visit::{Reply, Visit};
+use crate::base::{Code, Refusal, base64url, text};
+use crate::crypto::random;
+use crate::gate::{Decision, Outcome, Request, Transaction};
+use crate::route::{Route, SignIn};
+use crate::session::browser::BrowserCookie;
+use crate::state::nonce::Purpose;
+use crate::state::store::Shelf;
+
+/// The largest form that we park. The signed part has at most 3,000 bytes, and the rest is room for fields such as a
+/// CSRF token.
+const MAX_BYTES: usize = 16 << 10;
+/// The largest form, and the most fields, that we show again for their sender to correct.
+const MAX_SHOWN_BYTES: usize = 64 << 10;
+const MAX_SHOWN_FIELDS: usize = 500;
+const HANDLE_FIELD: &[u8] = b"vpgate_handle=";
+/// The first field of a form from `form.html`. It has the flow of the form that this one corrects.
+const CORRECTION_FIELD: &[u8] = b"vpgate_corrects=";
+
+/// Whether a request on a transaction route is a browser's form, which the route's sign-in can get signed.
+pub(super) fn is_browsers_form(route: &Route, request: &Request<'_>) -> bool {
+    let is_form = request.method == Method::POST && text::media_type(request.headers.get(CONTENT_TYPE)) == text::FORM;
+    is_form && request.is_navigation() && !route.sign_ins.is_empty()
+}
+
+/// Whether the body changes the state of a form that is parked already.
+pub(super) fn continues_a_form(body: &[u8]) -> bool {
+    body.starts_with(HANDLE_FIELD) || body.starts_with(CORRECTION_FIELD)
+}
+
+impl Visit<'_> {
+    /// The body is either a form that has yet to be signed, or the handle of one that has been.
+    pub(super) async fn serve_form(mut self, route: Arc<Route>, body: &[u8]) -> Decision {
+        self.route = Some(route.clone());
+        let outcome = match body.strip_prefix(HANDLE_FIELD) {
+            Some(handle) => self.release_form(&String::from_utf8_lossy(handle), &route).await.map(Outcome::Forward),
+            None => self.receive_form(&route, body).await.map(|response| Outcome::Reply(Box::new(response))),
+        };
+        let outcome = match outcome {
+            Ok(outcome) => outcome,
+            Err(refusal) => Outcome::Reply(Box::new(self.failure_page(refusal).await)),
+        };
+        self.into_decision(Ok(outcome))
+    }
+
+    async fn receive_form(&mut self, route: &Route, body: &[u8]) -> Reply {
+        let (request, sign_in) =
+            (self.request, route.sign_ins.iter().max_by_key(|sign_in| sign_in.timeout).ok_or_else(expired)?);
+        // Under `Referrer-Policy: no-referrer`, a site's own forms have the origin `null`.
+        if request.header("origin") != Some(&sign_in.public_url)
+            && request.header("sec-fetch-site") != Some("same-origin")
+        {
+            return Err(Refusal::new(Code::RequestMalformed, "the form does not come from this site"));
+        }
+        let (earlier, body) = self.split_correction(body)?;
+        let came_from = request.header("referer").and_then(|referer| referer.strip_prefix(&sign_in.public_url));
+        let rd = earlier.as_ref().map_or_else(|| safe_target(came_from.unwrap_or_default()), |flow| flow.rd.clone());
+        let id = base64url::encode(random::<16>()?);
+        let (flow, cookie) = self.begin(route, sign_in, (&Method::POST, request.target), rd, Some(id.clone()))?;
+
+        self.gate.take_turn(&request).await.inspect_err(|_| self.flow.clone_from(&earlier))?;
+        let transaction = Transaction::of(route, &request, text::FORM, body);
+        // A form with a mistake is parked too, so that its page can be reloaded.
+        if let Err(refusal) = self.park_form(&id, body, sign_in).await {
+            self.flow.clone_from(&earlier);
+            let is_parked = false;
+            return self.ask_for_correction(route, body, transaction.err().unwrap_or(refusal), is_parked).await;
+        }
+        if let Some(earlier) = earlier {
+            self.replace_form(earlier, &id).await?;
+        }
+        let mut response = match transaction {
+            Ok(transaction) => return self.have_signed((flow, cookie), route, sign_in, &transaction).await,
+            Err(refusal) => self.ask_for_correction(route, body, refusal, true).await?,
+        };
+        self.set_browser_cookie(&mut response, cookie, sign_in);
+        Ok(response)
+    }
+
+    /// Gives the flow that the form corrects, if any, and the form as the application's own page would have sent it.
+    fn split_correction<'b>(&mut self, body: &'b [u8]) -> Result<(Option<Flow>, &'b [u8]), Refusal> {
+        let Some(rest) = body.strip_prefix(CORRECTION_FIELD) else { return Ok((None, body)) };
+        let mut parts = rest.splitn(2, |byte| *byte == b'&');
+        let flow = self.state.ring.open(&String::from_utf8_lossy(parts.next().unwrap_or_default()));
+        let flow: Flow = flow.filter(|flow: &Flow| flow.form.is_some()).ok_or_else(expired)?;
+        self.flow = Some(flow.clone());
+        self.check_browser_of_form(&flow)?;
+        Ok((Some(flow), parts.next().unwrap_or_default()))
+    }
+
+    async fn park_form(&self, id: &str, body: &[u8], sign_in: &SignIn) -> Result<(), Refusal> {
+        let (target, life) = (self.request.target.to_owned(), sign_in.timeout.saturating_add(FORM_TIME));
+        let body =
+            String::from_utf8(body.to_vec()).ok().filter(|_| body.len().saturating_add(target.len()) <= MAX_BYTES);
+        let body = body.ok_or_else(|| Refusal::new(Code::TooLarge, "the form is over the limit of 16 KiB"))?;
+        let mark = Some(self.state.issue_nonce(Purpose::Mark, life)?);
+        let sealed = self.state.ring.seal(&ParkedForm { id: id.to_owned(), target, body, mark, undelivered: false })?;
+        Ok(self.state.store.park((Shelf::Forms, id), sealed, life, self.request.client()).await?)
+    }
+
+    /// Takes the `earlier` flow's form out of the store, so that of a form and its corrections at most one is sent. Fails if
+    /// that form is gone, and the page then says what has become of it.
+    async fn replace_form(&mut self, earlier: Flow, id: &str) -> Result<(), Refusal> {
+        if let Fate::NotSent(form) = self.fate_of(&earlier).await
+            && let Ok(Some(_)) = self.state.store.take(Shelf::Forms, &form.id).await
+        {
+            self.write_receipt(Receipt { id: form.id, replaced_by: Some(id.to_owned()) }).await;
+            return Ok(());
+        }
+        let _ = self.state.store.take(Shelf::Forms, id).await;
+        self.flow = Some(earlier);
+        Err(send::sent())
+    }
+
+    /// Shows the form that this request has posted, with the reason why it cannot go to the wallet.
+    async fn ask_for_correction(&mut self, route: &Route, body: &[u8], refusal: Refusal, is_parked: bool) -> Reply {
+        let flow = self.flow.clone();
+        if let Some(flow) = flow.as_ref().filter(|_| !is_parked)
+            && !matches!(self.fate_of(flow).await, Fate::NotSent(_))
+        {
+            return Err(send::sent());
+        }
+        let here = flow.as_ref().filter(|_| is_parked).map(|flow| self.address_of_form(flow)).transpose()?;
+        self.form_page(route, (self.request.target, body), Some(refusal), here)
+    }
+
+    /// Serves `form/FLOW`: what has become of the flow's form, or the form itself if it has not been sent.
+    pub(super) async fn show_form(&mut self) -> Reply {
+        let (_, sealed) = self.request.path().split_once("/form/").unwrap_or_default();
+        let flow = self.state.ring.open(sealed).filter(|flow: &Flow| flow.form.is_some());
+        let (flow, route) = self.resume_route(flow)?;
+        let failure = self.request.parameter("failure").and_then(|sealed| self.state.ring.open(&sealed));
+        if let Some(refusal) = failure.and_then(|failure: Failure| failure.into_refusal(&flow.nonce)) {
+            return Err(refusal);
+        }
+        let Fate::NotSent(form) = self.fate_of(&flow).await else { return Err(send::sent()) };
+        self.check_browser_of_form(&flow)?;
+        let refusal =
+            Transaction::of(&route, &form.as_request(&flow, self.request), text::FORM, form.body.as_bytes()).err();
+        self.form_page(&route, (&form.target, form.body.as_bytes()), refusal, Some(self.request.path().to_owned()))
+    }
+
+    fn form_page(
+        &mut self,
+        route: &Route,
+        form: (&str, &[u8]),
+        refusal: Option<Refusal>,
+        here: Option<String>,
+    ) -> Reply {
+        let (rule, (_, body)) = (route.transaction.as_ref().ok_or_else(expired)?, form);
+        let is_small = body.len() <= MAX_SHOWN_BYTES && body.split(|byte| *byte == b'&').count() <= MAX_SHOWN_FIELDS;
+        let shown = is_small.then(|| entries::context(rule, form, self.language())).flatten();
+        let back = self.flow.as_ref().map_or("/", |flow| &flow.rd);
+        let Some(mut context) = shown else {
+            let refusal =
+                refusal.unwrap_or_else(|| Refusal::new(Code::TooLarge, "the form has too many fields to show"));
+            let topic = if refusal.code() == Code::TooLarge { "too-large" } else { "form-unusable" };
+            let mut context = self.message(Explanation::new(topic, BACK_TO_SITE), back);
+            extend(&mut context, json!({"here": here}));
+            return Ok(self.show_failure("message.html", context, refusal));
+        };
+        let corrects = self.flow.as_ref().map(|flow| self.state.ring.seal(flow)).transpose()?;
+        extend(&mut context, json!({"corrects": corrects, "link": back, "here": here}));
+        let Some(refusal) = refusal else { return Ok(self.page(StatusCode::OK, "form.html", context)) };
+        if context.get("mistaken") != Some(&json!(true)) {
+            extend(&mut context, json!({"problem": Explanation::of(&refusal, None).words(self.language())}));
+        }
+        Ok(self.show_failure("form.html", context, refusal))
+    }
+
+    /// Leads the visitor to the route's one wallet, or to the choice among several.
+    async fn have_signed(
+        &self,
+        (flow, cookie): (Flow, BrowserCookie),
+        route: &Route,
+        sign_in: &SignIn,
+        transaction: &Transaction,
+    ) -> Reply {
+        self.gate.metrics.transaction(&route.name, "parked");
+        if route.sign_ins.len() == 1 {
+            return self.send_to_wallet(flow, Some(cookie), route, sign_in, Some(&transaction.data)).await;
+        }
+        let mut response = self.choice_of_signer(&flow, route)?;
+        self.set_browser_cookie(&mut response, cookie, sign_in);
+        Ok(response)
+    }
+
+    fn choice_of_signer(&self, flow: &Flow, route: &Route) -> Result<Response<Bytes>, Refusal> {
+        let query = format!("flow={}", self.state.ring.seal(flow)?);
+        let mut context = choice::context(route, &query, self.language());
+        extend(&mut context, json!({"here": choice::login_link(&query, true)}));
+        Ok(self.page(StatusCode::OK, "choose.html", context))
+    }
+
+    /// The visitor has chosen the `wallet` that is to sign their parked form, or has come back to that choice. The `sealed`
+    /// flow has no nonce yet.
+    pub(super) async fn sign_parked_form(&mut self, sealed: &str, wallet: &str) -> Reply {
+        let (flow, route) =
+            self.resume_route(self.state.ring.open(sealed).filter(|flow: &Flow| flow.nonce.is_empty()))?;
+        self.check_browser_of_form(&flow)?;
+        let (_, transaction) = self.parked_form(&flow, &route).await?.ok_or_else(expired)?;
+        if wallet.is_empty() {
+            return self.choice_of_signer(&flow, &route);
+        }
+        let (flow, route, sign_in) = self.resume_flow(Some(Flow { wallet: Some(wallet.to_owned()), ..flow }))?;
+        self.send_to_wallet(flow, None, &route, &sign_in, Some(&transaction.data)).await
+    }
+
+    /// The flow's form, if it has one, and what must be signed for it.
+    pub(super) async fn parked_form(
+        &self,
+        flow: &Flow,
+        route: &Route,
+    ) -> Result<Option<(ParkedForm, Transaction)>, Refusal> {
+        let Some(id) = &flow.form else { return Ok(None) };
+        let form = self.peek_form(id).await?;
+        let transaction =
+            Transaction::of(route, &form.as_request(flow, self.request), text::FORM, form.body.as_bytes())?;
+        Ok(Some((form, transaction)))
+    }
+}

@@ -1,0 +1,199 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Pokračovat
+try-again = Zkusit znovu
+start-again = Začít znovu
+start-again-here = Začít znovu v tomto prohlížeči
+use-another-credential = Použít jiný doklad
+back-to-site = Zpět na web
+logo = Logo tohoto webu
+request-id = Požadavek
+
+welcome-title = Pokračujte s peněženkou
+choose-title = Vyberte peněženku
+site-asks = { $site } žádá o tyto údaje:
+this-site-asks = Tento web žádá o tyto údaje:
+signing-note = Peněženka vám zobrazí zadané údaje k podpisu.
+unsent-note = Údaje, které jste právě zadali, nebyly odeslány. Poté je bude nutné odeslat znovu.
+wallet-asks-first = Peněženka vám ukáže, co bude sdílet, a nejprve vás požádá o souhlas.
+wallets-need-script = Chcete-li použít peněženku ({ $wallets }), povolte pro tento web JavaScript a načtěte stránku znovu.
+wallets-out-of-reach = Tento prohlížeč se nemůže spojit s peněženkou ({ $wallets }). Může se to podařit v prohlížeči na zařízení, ve kterém tuto peněženku máte.
+wallet-by-link = { $wallet }: otevřít pomocí odkazu
+wallet-ready-title = Připraveno
+wallet-ready-text = Peněženku otevřete dalším stisknutím tlačítka „{ $wallet }“.
+wallet-cancelled-text = Akci jste zrušili, nebo v peněžence není vhodný doklad. Můžete to zkusit znovu.
+offline-title = Nepodařilo se to
+offline-text = Zkontrolujte připojení a zkuste to znovu, nebo zvolte jiný způsob.
+preset-eu = Evropská peněženka digitální identity
+preset-eu-age = Aplikace EU pro ověření věku
+
+ask-over = { $years ->
+    [one] potvrzení, že je vám alespoň { $years } rok
+    [few] potvrzení, že jsou vám alespoň { $years } roky
+    [many] potvrzení, že je vám alespoň { $years } roku
+   *[other] potvrzení, že je vám alespoň { $years } let
+}
+ask-under = { $years ->
+    [one] potvrzení, že je vám méně než { $years } rok
+    [few] potvrzení, že je vám méně než { $years } roky
+    [many] potvrzení, že je vám méně než { $years } roku
+   *[other] potvrzení, že je vám méně než { $years } let
+}
+ask-whether-over = { $years ->
+    [one] informace, zda je vám alespoň { $years } rok
+    [few] informace, zda jsou vám alespoň { $years } roky
+    [many] informace, zda je vám alespoň { $years } roku
+   *[other] informace, zda je vám alespoň { $years } let
+}
+ask-national = potvrzení, že máte občanství státu s kódem { $country }
+ask-whether-national = informace, zda máte občanství státu s kódem { $country }
+ask-by-birth-date = { $age } (některé doklady to mohou prokázat jen datem narození, které se neuchovává)
+ask-by-birth-date-kept = { $age } (některé doklady to mohou prokázat jen datem narození, které se uchovává spolu s tím, co podepíšete)
+ask-identifier = identifikátor, podle kterého vás web příště pozná
+ask-anything = údaje z dokladu, které se rozhodnete sdílet
+ask-optional = { $phrase }, pokud chcete
+ask-both = { $first } a { $second }
+ask-either = { $first }, nebo { $second }
+names-either = { $first } nebo { $second }
+ask-other = váš údaj „{ $name }“
+claim-given_name = vaše jméno
+claim-family_name = vaše příjmení
+claim-birthdate = vaše datum narození
+claim-place_of_birth = vaše místo narození
+claim-email = vaše e-mailová adresa
+claim-phone_number = vaše telefonní číslo
+claim-nationalities = vaše státní občanství
+claim-picture = vaše fotografie
+claim-address = vaše adresa
+claim-locality = vaše obec
+claim-postal_code = vaše PSČ
+claim-country = vaše země
+claim-document_number = číslo vašeho dokladu
+claim-expiry_date = datum konce platnosti vašeho dokladu
+claim-issuing_country = stát, který vydal váš doklad
+claim-driving_privileges = vozidla, která smíte řídit
+claim-sub = váš identifikátor
+
+email-title = Vaše e-mailová adresa
+email-text = Společnost Proof ji potřebuje k vyhledání vašeho účtu.
+email-label = E-mailová adresa
+open-title = Otevřete peněženku
+open-here = Otevřít peněženku v tomto zařízení
+scan-title = Nebo naskenujte kód telefonem
+scan-image = QR kód, který otevře tento požadavek v peněžence
+scan-warning = Nikdy neskenujte takový kód, který vám někdo poslal: přihlásili byste ho tím pod svým jménem.
+scan-warning-signing = Nikdy neskenujte takový kód, který vám někdo poslal: podepsali byste tím jeho požadavek.
+waiting-title = Čekáme na vaši peněženku
+waiting-text = Jakmile peněženka odpoví, stránka bude sama pokračovat.
+waiting-button = Odpověď je odeslána
+checking-title = Okamžik
+checking-text = Ověřujeme odpověď vaší peněženky…
+checking-needs-script = Tento krok vyžaduje JavaScript. Povolte ho pro tento web a poté načtěte stránku znovu.
+
+sign-out-title = Odhlásit se?
+sign-out-text = K dalšímu přihlášení budete potřebovat peněženku.
+sign-out-button = Odhlásit se
+signed-out-title = Jste odhlášeni
+signed-out-text = Tento prohlížeč už neuchovává údaje, které jste sdíleli.
+
+sending-title = Podepsáno
+sending-text = Odesíláme podepsané údaje…
+sending-button = Odeslat
+form-title = Zkontrolujte zadané údaje
+form-text = Nic nebylo odesláno. Zadané údaje můžete změnit a poté je podepsat v peněžence.
+form-button = Podepsat a odeslat
+form-not-sent = Váš formulář nebyl odeslán.
+form-sent-title = Formulář už byl odeslán
+form-sent-text = Znovu odeslán nebyl. Než akci zopakujete, vyhledejte její výsledek na webu.
+form-unknown-title = Formulář možná byl odeslán
+form-unknown-text = Než akci zopakujete, ověřte si na webu, zda proběhla.
+form-undelivered-title = Formulář nebyl doručen
+form-undelivered-text = S webem se nepodařilo spojit, takže nic nebylo odesláno. Můžete to bez obav zkusit znovu.
+form-expired-title = Formulář nebyl podepsán včas
+form-expired-text = Nic nebylo odesláno. Můžete to bez obav zkusit znovu.
+form-mismatch-title = Podepsáno bylo něco jiného
+form-mismatch-text = Nic nebylo odesláno, protože požadavek neodpovídá podpisu.
+form-unusable-title = Tento formulář nelze podepsat
+form-unusable-text = Nic nebylo odesláno. Vraťte se a otevřete formulář znovu. Pokud to nepomůže, obraťte se na provozovatele webu.
+form-files-text = Nic nebylo odesláno, protože formulář, ke kterému lze přikládat soubory, není možné podepsat. Zeptejte se provozovatele webu na jiný způsob odeslání.
+
+field-missing = Vyplňte pole „{ $field }“.
+field-not-a-number = Do pole „{ $field }“ zadejte jen číslice a případná desetinná místa oddělte tečkou, například 1000.50.
+field-too-small = Hodnota v poli „{ $field }“ musí být alespoň { $limit }.
+field-too-large = Hodnota v poli „{ $field }“ smí být nejvýše { $limit }.
+field-too-long = { $count ->
+    [one] Text v poli „{ $field }“ je příliš dlouhý. Zkraťte ho o { $count } znak.
+    [few] Text v poli „{ $field }“ je příliš dlouhý. Zkraťte ho asi o { $count } znaky.
+    [many] Text v poli „{ $field }“ je příliš dlouhý. Zkraťte ho asi o { $count } znaku.
+   *[other] Text v poli „{ $field }“ je příliš dlouhý. Zkraťte ho asi o { $count } znaků.
+}
+field-characters = Pole „{ $field }“ obsahuje znaky, které zde nelze podepsat. Použijte jen písmena A až Z bez diakritiky, číslice a běžnou interpunkci.
+
+too-young-title = { $years ->
+    [one] Musí vám být alespoň { $years } rok
+    [few] Musí vám být alespoň { $years } roky
+    [many] Musí vám být alespoň { $years } roku
+   *[other] Musí vám být alespoň { $years } let
+}
+too-young-text = Doklad, který jste sdíleli, to neprokazuje.
+too-old-title = { $years ->
+    [one] Musí vám být méně než { $years } rok
+    [few] Musí vám být méně než { $years } roky
+    [many] Musí vám být méně než { $years } roku
+   *[other] Musí vám být méně než { $years } let
+}
+too-old-text = { $years ->
+    [one] Z dokladu, který jste sdíleli, vyplývá, že je vám alespoň { $years } rok.
+    [few] Z dokladu, který jste sdíleli, vyplývá, že jsou vám alespoň { $years } roky.
+    [many] Z dokladu, který jste sdíleli, vyplývá, že je vám alespoň { $years } roku.
+   *[other] Z dokladu, který jste sdíleli, vyplývá, že je vám alespoň { $years } let.
+}
+age-unproven-title = Váš věk nebyl prokázán
+age-unproven-text = { $years ->
+    [one] Údaje, které peněženka sdílela, neprokazují, že je vám alespoň { $years } rok.
+    [few] Údaje, které peněženka sdílela, neprokazují, že jsou vám alespoň { $years } roky.
+    [many] Údaje, které peněženka sdílela, neprokazují, že je vám alespoň { $years } roku.
+   *[other] Údaje, které peněženka sdílela, neprokazují, že je vám alespoň { $years } let.
+}
+mismatch-title = Na tuto stránku nemáte přístup
+mismatch-text = Váš doklad je pravý, ale nesplňuje podmínky tohoto webu.
+denied-title = Toto není povoleno
+denied-text = Váš doklad je pravý, ale tento požadavek nesplňuje podmínky webu.
+banned-title = Už nemáte přístup
+banned-text = Pokud se domníváte, že jde o omyl, obraťte se na provozovatele webu.
+revoked-title = Váš doklad už neplatí
+revoked-text = Jeho vydavatel ho zneplatnil a může vám sdělit důvod.
+outdated-title = Váš doklad není aktuální
+outdated-text = Obnovte ho v peněžence a poté to zkuste znovu.
+left-out-title = Některé údaje chybějí
+left-out-text = Peněženka nesdílela vše, o co tento web žádá.
+untrusted-title = Web nemůže tento doklad použít
+untrusted-text = Přijímá jiné druhy dokladů nebo doklady jiných vydavatelů.
+unusable-title = Odpověď peněženky nešlo použít
+unusable-text = Zkuste to znovu, nebo vyberte jinou peněženku.
+unchecked-title = Váš doklad teď nelze ověřit
+unchecked-text = Zkuste to za chvíli znovu.
+declined-title = Nic nebylo sdíleno
+declined-text = Žádost jste odmítli, nebo v peněžence není vhodný doklad.
+expired-title = Toto přihlášení vypršelo
+expired-text = Trvalo příliš dlouho, nebo už byl jeho odkaz použit.
+lost-title = Platnost stránky vypršela
+lost-text = Pokud jste odesílali formulář, ověřte si před opakováním akce na webu, zda proběhla.
+other-browser-title = Toto je jiný prohlížeč
+other-browser-text = Kvůli vaší bezpečnosti je nutné přihlášení dokončit v prohlížeči, ve kterém začalo.
+no-cookies-title = Soubory cookie jsou vypnuté
+no-cookies-text = Přihlášení vyžaduje soubory cookie. Nejprve je pro tento web povolte.
+not-started-title = Přihlášení se nepodařilo zahájit
+not-started-text = Načtěte stránku znovu a zkuste to ještě jednou.
+no-sign-in-title = Stránka vyžaduje platný doklad
+no-sign-in-text = Z této stránky se nelze přihlásit. Otevřete ji pomocí aplikace nebo odkazu, které vám web poskytl.
+slow-down-title = Chvíli prosím počkejte
+slow-down-text = Z vaší sítě přišlo během krátké doby mnoho požadavků.
+unavailable-title = Stránka teď není dostupná
+unavailable-text = Zkuste to za chvíli znovu.
+not-found-title = Taková stránka neexistuje
+not-found-text = Odkaz může být zastaralý nebo chybně zadaný.
+too-large-title = Příliš mnoho dat k odeslání
+too-large-text = Nic nebylo odesláno. Vraťte se a odešlete kratší text nebo menší soubor.
+bad-request-title = Stránku nelze takto otevřít
+bad-request-text = Vraťte se na web a použijte jeho odkazy a tlačítka.

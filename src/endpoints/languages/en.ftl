@@ -1,0 +1,190 @@
+# The sentences of vpgate's pages. Every language has the same keys, and each key has the same variables.
+# A "wallet" is an app that holds digital IDs, and a "credential" is one such ID or certificate in it.
+
+## Buttons and links
+
+continue = Continue
+try-again = Try again
+start-again = Start again
+start-again-here = Start again in this browser
+use-another-credential = Use another credential
+back-to-site = Back to the site
+# The alternative text of a logo, where the site has no name.
+logo = This site's logo
+# Stands before an id that a visitor can read out to the site's support.
+request-id = Request
+
+## The page that asks a visitor to sign in
+
+welcome-title = Continue with your wallet
+choose-title = Choose your wallet
+# A list of the phrases under "What a site asks to know" follows. $site is the site's name.
+site-asks = { $site } asks to know:
+this-site-asks = This site asks to know:
+signing-note = Your wallet will show what you entered, for you to sign.
+unsent-note = What you just entered was not sent. You will need to send it again afterwards.
+wallet-asks-first = Your wallet shows you what it will share, and asks you first.
+# $wallets has one or more names of wallets.
+wallets-need-script = To use { $wallets }, allow JavaScript for this site and reload this page.
+wallets-out-of-reach = This browser cannot reach { $wallets }. A browser on the device that holds that wallet may be able to.
+wallet-by-link = { $wallet }: open it by a link instead
+wallet-ready-title = Ready
+wallet-ready-text = Press “{ $wallet }” once more to open your wallet.
+wallet-cancelled-text = You cancelled, or your wallet has no ID that fits. You can try again.
+offline-title = That did not work
+offline-text = Check your connection and try again, or choose another way.
+preset-eu = EU Digital Identity Wallet
+preset-eu-age = EU age verification app
+
+## What a site asks to know. Each phrase is an item in the list after "This site asks to know:".
+
+ask-over = that you are { $years } or older
+ask-under = that you are under { $years }
+ask-whether-over = whether you are { $years } or older
+# $country is a code of two letters, such as US.
+ask-national = that you are a { $country } national
+ask-whether-national = whether you are a { $country } national
+# $age is the phrase `ask-over`.
+ask-by-birth-date = { $age } (some IDs can show this only by your date of birth, which is not kept)
+ask-by-birth-date-kept = { $age } (some IDs can show this only by your date of birth, which is kept with what you sign)
+ask-identifier = an identifier that lets it recognise you again
+ask-anything = what you choose to share from your credential
+# $phrase, $first and $second are other phrases of this list.
+ask-optional = { $phrase }, if you wish
+ask-both = { $first } and { $second }
+ask-either = { $first }, or { $second }
+# Joins the names of two wallets.
+names-either = { $first } or { $second }
+# For a claim that has no key of its own. $name is its technical name, such as "employee number".
+ask-other = your { $name }
+claim-given_name = your first name
+claim-family_name = your last name
+claim-birthdate = your date of birth
+claim-place_of_birth = your place of birth
+claim-email = your email address
+claim-phone_number = your phone number
+claim-nationalities = your nationality
+claim-picture = your photo
+claim-address = your address
+claim-locality = your town
+claim-postal_code = your postal code
+claim-country = your country
+claim-document_number = your document number
+claim-expiry_date = the date on which your ID expires
+claim-issuing_country = the country that issued your ID
+claim-driving_privileges = the vehicles that you may drive
+claim-sub = your identifier
+
+## On the way to the wallet and back
+
+email-title = Your e-mail address
+# Proof is the name of a company.
+email-text = Proof needs it to find your account.
+email-label = E-mail address
+open-title = Open your wallet
+open-here = Open the wallet on this device
+scan-title = Or scan this with your phone
+scan-image = QR code that opens this request in a wallet
+scan-warning = Never scan such a code that someone sent you: it would sign them in as you.
+scan-warning-signing = Never scan such a code that someone sent you: you would sign their request.
+waiting-title = Waiting for your wallet
+waiting-text = This page moves on by itself once your wallet has answered.
+waiting-button = I have answered
+checking-title = One moment
+checking-text = Checking your wallet's answer…
+checking-needs-script = This step needs JavaScript. Allow it for this site, and then reload this page.
+
+## Signing out
+
+sign-out-title = Sign out?
+sign-out-text = You will need your wallet to sign in again.
+sign-out-button = Sign out
+signed-out-title = You are signed out
+signed-out-text = This browser no longer holds what you shared.
+
+## A form, such as a payment, that the visitor signs in their wallet before it is sent
+
+sending-title = Signed
+sending-text = Sending what you signed…
+sending-button = Send it
+form-title = Check what you entered
+form-text = Nothing has been sent. You can change what you entered, and then sign it in your wallet.
+form-button = Sign and send
+# Follows the reason why a form was not signed.
+form-not-sent = Your form was not sent.
+form-sent-title = This was sent already
+form-sent-text = It was not sent again. Look for the result on the site before you repeat it.
+form-unknown-title = This may have been sent
+form-unknown-text = Check on the site whether it went through before you repeat it.
+form-undelivered-title = This was not delivered
+form-undelivered-text = The site could not be reached, so nothing was sent. You can safely try again.
+form-expired-title = This was not signed in time
+form-expired-text = Nothing was sent. You can safely try again.
+form-mismatch-title = That is not what was signed
+form-mismatch-text = Nothing was sent, because the request and the signature differ.
+form-unusable-title = This form cannot be signed
+form-unusable-text = Nothing was sent. Go back and open the form again. If that does not help, ask the people who run this site.
+form-files-text = Nothing was sent, because a form that can carry files cannot be signed. Ask the people who run this site for another way to send it.
+
+## What to correct in a form. $field is the label of one of its fields, such as "Amount". Keep the point in 1000.50.
+
+field-missing = Fill in “{ $field }”.
+field-not-a-number = Write “{ $field }” with digits only, and a point before any decimals, such as 1000.50.
+field-too-small = “{ $field }” must be at least { $limit }.
+field-too-large = “{ $field }” must be at most { $limit }.
+field-too-long = { $count ->
+    [one] “{ $field }” is too long. Shorten it by { $count } character.
+   *[other] “{ $field }” is too long. Shorten it by about { $count } characters.
+}
+field-characters = “{ $field }” has characters that cannot be signed here. Use only the letters A to Z without accents, digits and common punctuation.
+
+## Why a visitor cannot go on
+
+too-young-title = You must be { $years } or older
+too-young-text = The credential that you shared does not show that you are.
+too-old-title = You must be under { $years }
+too-old-text = The credential that you shared shows that you are { $years } or older.
+age-unproven-title = Your age was not shown
+age-unproven-text = What your wallet shared does not show that you are { $years } or older.
+mismatch-title = This page is not open to you
+mismatch-text = Your credential is genuine, but does not meet this site's conditions.
+denied-title = This is not allowed
+denied-text = Your credential is genuine, but this request does not meet the site's conditions.
+banned-title = You no longer have access
+banned-text = If you think that this is a mistake, ask the people who run this site.
+revoked-title = Your credential is no longer valid
+revoked-text = Its issuer has withdrawn it, and can tell you why.
+outdated-title = Your ID is out of date
+outdated-text = Renew it in your wallet, and then try again.
+left-out-title = Something was left out
+left-out-text = Your wallet did not share all that this site asks for.
+untrusted-title = This site cannot use that credential
+untrusted-text = It takes other kinds, or those of other issuers.
+unusable-title = Your wallet's answer could not be used
+unusable-text = Try again, or choose another wallet.
+unchecked-title = Your ID cannot be checked just now
+unchecked-text = Try again in a moment.
+declined-title = Nothing was shared
+declined-text = You declined, or your wallet has no credential that fits.
+expired-title = This sign-in has expired
+expired-text = It took too long, or its link was used already.
+lost-title = This page has expired
+lost-text = If you were sending a form, check on the site whether it went through before you repeat it.
+other-browser-title = This is another browser
+other-browser-text = To protect you, a sign-in must end in the browser where it began.
+no-cookies-title = Cookies are switched off
+no-cookies-text = Signing in needs cookies. Allow them for this site first.
+not-started-title = The sign-in could not start
+not-started-text = Reload this page, and try again.
+no-sign-in-title = This page needs a valid credential
+no-sign-in-text = You cannot sign in from this page. Open it through the app or the link that the site gave you.
+slow-down-title = Please wait a moment
+slow-down-text = Many requests have come from your network in a short time.
+unavailable-title = This page is not available just now
+unavailable-text = Try again in a moment.
+not-found-title = There is no such page
+not-found-text = The link may be old or mistyped.
+too-large-title = That is too much to send
+too-large-text = Nothing was sent. Go back, and send less text or a smaller file.
+bad-request-title = This page cannot be opened in that way
+bad-request-text = Go back to the site, and use its own links and buttons.

@@ -1,0 +1,184 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Continuer
+try-again = Réessayer
+start-again = Recommencer
+start-again-here = Recommencer dans ce navigateur
+use-another-credential = Utiliser un autre justificatif
+back-to-site = Retour au site
+logo = Logo de ce site
+request-id = Demande
+
+welcome-title = Continuer avec votre portefeuille
+choose-title = Choisissez votre portefeuille
+site-asks = { $site } vous demande d’indiquer :
+this-site-asks = Ce site vous demande d’indiquer :
+signing-note = Votre portefeuille affichera votre saisie pour que vous la signiez.
+unsent-note = Ce que vous venez de saisir n’a pas été envoyé. Vous devrez l’envoyer à nouveau ensuite.
+wallet-asks-first = Votre portefeuille vous montre ce qu’il va partager et demande d’abord votre accord.
+wallets-need-script = Pour utiliser { $wallets }, autorisez JavaScript pour ce site et rechargez cette page.
+wallets-out-of-reach = Ce navigateur ne peut pas ouvrir { $wallets }. Un navigateur sur l’appareil qui contient ce portefeuille le pourra peut-être.
+wallet-by-link = { $wallet } : ouvrir plutôt par un lien
+wallet-ready-title = Prêt
+wallet-ready-text = Appuyez de nouveau sur « { $wallet } » pour ouvrir votre portefeuille.
+wallet-cancelled-text = Vous avez annulé, ou votre portefeuille ne contient aucune pièce d’identité qui convienne. Vous pouvez réessayer.
+offline-title = Cela n’a pas fonctionné
+offline-text = Vérifiez votre connexion Internet et réessayez, ou choisissez un autre moyen.
+preset-eu = Portefeuille européen d’identité numérique
+preset-eu-age = Application européenne de vérification de l’âge
+
+ask-over = { $years ->
+    [one] que vous avez { $years } an ou plus
+   *[other] que vous avez { $years } ans ou plus
+}
+ask-under = { $years ->
+    [one] que vous avez moins de { $years } an
+   *[other] que vous avez moins de { $years } ans
+}
+ask-whether-over = { $years ->
+    [one] si vous avez { $years } an ou plus
+   *[other] si vous avez { $years } ans ou plus
+}
+ask-national = que vous avez la nationalité du pays { $country }
+ask-whether-national = si vous avez la nationalité du pays { $country }
+ask-by-birth-date = { $age } (certaines pièces d’identité ne peuvent le prouver que par votre date de naissance, qui n’est pas conservée)
+ask-by-birth-date-kept = { $age } (certaines pièces d’identité ne peuvent le prouver que par votre date de naissance, qui est conservée avec ce que vous signez)
+ask-identifier = un identifiant qui lui permet de vous reconnaître par la suite
+ask-anything = ce que vous choisissez de partager de votre justificatif
+ask-optional = { $phrase }, si vous le souhaitez
+ask-both = { $first } et { $second }
+ask-either = { $first }, ou { $second }
+names-either = { $first } ou { $second }
+ask-other = votre donnée « { $name } »
+claim-given_name = votre prénom
+claim-family_name = votre nom de famille
+claim-birthdate = votre date de naissance
+claim-place_of_birth = votre lieu de naissance
+claim-email = votre adresse e-mail
+claim-phone_number = votre numéro de téléphone
+claim-nationalities = votre nationalité
+claim-picture = votre photo
+claim-address = votre adresse
+claim-locality = votre ville
+claim-postal_code = votre code postal
+claim-country = votre pays
+claim-document_number = le numéro de votre document
+claim-expiry_date = la date d’expiration de votre pièce d’identité
+claim-issuing_country = le pays qui a délivré votre pièce d’identité
+claim-driving_privileges = les véhicules que vous avez le droit de conduire
+claim-sub = votre identifiant
+
+email-title = Votre adresse e-mail
+email-text = Proof en a besoin pour retrouver votre compte.
+email-label = Adresse e-mail
+open-title = Ouvrez votre portefeuille
+open-here = Ouvrir le portefeuille sur cet appareil
+scan-title = Ou scannez avec votre téléphone
+scan-image = Code QR qui ouvre cette demande dans un portefeuille
+scan-warning = Ne scannez jamais un tel code si quelqu’un vous l’a envoyé : cette personne serait connectée sous votre identité.
+scan-warning-signing = Ne scannez jamais un tel code si quelqu’un vous l’a envoyé : vous signeriez la demande de cette personne.
+waiting-title = En attente de votre portefeuille
+waiting-text = Vous passerez automatiquement à la suite dès que votre portefeuille aura répondu.
+waiting-button = J’ai répondu
+checking-title = Un instant
+checking-text = Vérification de la réponse de votre portefeuille…
+checking-needs-script = Cette étape nécessite JavaScript. Autorisez-le pour ce site, puis rechargez cette page.
+
+sign-out-title = Vous déconnecter ?
+sign-out-text = Vous aurez besoin de votre portefeuille pour vous reconnecter.
+sign-out-button = Se déconnecter
+signed-out-title = Déconnexion effectuée
+signed-out-text = Ce navigateur ne conserve plus ce que vous avez partagé.
+
+sending-title = Signé
+sending-text = Envoi de ce que vous avez signé…
+sending-button = Envoyer
+form-title = Vérifiez votre saisie
+form-text = Rien n’a été envoyé. Vous pouvez modifier votre saisie, puis la signer dans votre portefeuille.
+form-button = Signer et envoyer
+form-not-sent = Votre formulaire n’a pas été envoyé.
+form-sent-title = Formulaire déjà envoyé
+form-sent-text = Il n’a pas été envoyé une nouvelle fois. Consultez le résultat sur le site avant de refaire l’opération.
+form-unknown-title = Ce formulaire a peut-être été envoyé
+form-unknown-text = Vérifiez sur le site si l’opération a abouti avant de la refaire.
+form-undelivered-title = Formulaire non transmis
+form-undelivered-text = Le site était injoignable, donc rien n’a été envoyé. Vous pouvez réessayer sans risque.
+form-expired-title = Formulaire non signé à temps
+form-expired-text = Rien n’a été envoyé. Vous pouvez réessayer sans risque.
+form-mismatch-title = Ce n’est pas ce qui a été signé
+form-mismatch-text = Rien n’a été envoyé, car la demande et la signature ne correspondent pas.
+form-unusable-title = Impossible de signer ce formulaire
+form-unusable-text = Rien n’a été envoyé. Revenez en arrière et rouvrez le formulaire. Si le problème persiste, contactez les responsables de ce site.
+form-files-text = Rien n’a été envoyé, car un formulaire pouvant contenir des fichiers ne peut pas être signé. Demandez aux responsables de ce site un autre moyen de l’envoyer.
+
+field-missing = Remplissez le champ « { $field } ».
+field-not-a-number = Dans le champ « { $field } », saisissez uniquement des chiffres, avec un point avant les éventuelles décimales, par exemple 1000.50.
+field-too-small = La valeur du champ « { $field } » doit être d’au moins { $limit }.
+field-too-large = La valeur du champ « { $field } » ne doit pas dépasser { $limit }.
+field-too-long = { $count ->
+    [one] Le texte du champ « { $field } » est trop long. Raccourcissez-le de { $count } caractère.
+    [many] Le texte du champ « { $field } » est trop long. Raccourcissez-le d’environ { $count } de caractères.
+   *[other] Le texte du champ « { $field } » est trop long. Raccourcissez-le d’environ { $count } caractères.
+}
+field-characters = Le champ « { $field } » contient des caractères qui ne peuvent pas être signés ici. Utilisez uniquement les lettres de A à Z sans accent ni cédille, les chiffres et la ponctuation courante.
+
+too-young-title = { $years ->
+    [one] Vous devez avoir { $years } an ou plus
+   *[other] Vous devez avoir { $years } ans ou plus
+}
+too-young-text = Le justificatif que vous avez partagé ne prouve pas que c’est le cas.
+too-old-title = { $years ->
+    [one] Vous devez avoir moins de { $years } an
+   *[other] Vous devez avoir moins de { $years } ans
+}
+too-old-text = { $years ->
+    [one] Le justificatif que vous avez partagé indique que vous avez { $years } an ou plus.
+   *[other] Le justificatif que vous avez partagé indique que vous avez { $years } ans ou plus.
+}
+age-unproven-title = Votre âge n’a pas été prouvé
+age-unproven-text = { $years ->
+    [one] Ce que votre portefeuille a partagé ne prouve pas que vous avez { $years } an ou plus.
+   *[other] Ce que votre portefeuille a partagé ne prouve pas que vous avez { $years } ans ou plus.
+}
+mismatch-title = Vous n’avez pas accès à cette page
+mismatch-text = Votre justificatif est authentique, mais il ne remplit pas les conditions de ce site.
+denied-title = Action non autorisée
+denied-text = Votre justificatif est authentique, mais cette demande ne remplit pas les conditions du site.
+banned-title = Vous n’avez plus accès
+banned-text = Si vous pensez qu’il s’agit d’une erreur, contactez les responsables de ce site.
+revoked-title = Votre justificatif n’est plus valide
+revoked-text = Son émetteur l’a révoqué et peut vous en donner la raison.
+outdated-title = Votre pièce d’identité a expiré
+outdated-text = Renouvelez-la dans votre portefeuille, puis réessayez.
+left-out-title = Il manque des informations
+left-out-text = Votre portefeuille n’a pas partagé tout ce que ce site demande.
+untrusted-title = Justificatif inutilisable sur ce site
+untrusted-text = Ce site accepte d’autres types de justificatifs, ou ceux d’autres émetteurs.
+unusable-title = Réponse du portefeuille inutilisable
+unusable-text = Réessayez ou choisissez un autre portefeuille.
+unchecked-title = Pièce d’identité invérifiable pour l’instant
+unchecked-text = Réessayez dans un instant.
+declined-title = Rien n’a été partagé
+declined-text = Vous avez refusé, ou votre portefeuille ne contient aucun justificatif qui convienne.
+expired-title = Cette connexion a expiré
+expired-text = Elle a pris trop de temps, ou son lien a déjà été utilisé.
+lost-title = Cette page a expiré
+lost-text = Si vous étiez en train d’envoyer un formulaire, vérifiez sur le site si l’opération a abouti avant de la refaire.
+other-browser-title = Ce n’est pas le même navigateur
+other-browser-text = Pour votre sécurité, une connexion doit se terminer dans le navigateur où elle a commencé.
+no-cookies-title = Les cookies sont désactivés
+no-cookies-text = La connexion nécessite des cookies. Autorisez-les d’abord pour ce site.
+not-started-title = La connexion n’a pas pu démarrer
+not-started-text = Rechargez cette page et réessayez.
+no-sign-in-title = Justificatif valide requis
+no-sign-in-text = Vous ne pouvez pas vous connecter depuis cette page. Ouvrez-la avec l’application ou le lien que le site vous a fourni.
+slow-down-title = Veuillez patienter un instant
+slow-down-text = De nombreuses demandes sont arrivées de votre réseau en peu de temps.
+unavailable-title = Page momentanément indisponible
+unavailable-text = Réessayez dans un instant.
+not-found-title = Cette page n’existe pas
+not-found-text = Le lien est peut-être ancien ou mal saisi.
+too-large-title = Contenu trop volumineux
+too-large-text = Rien n’a été envoyé. Revenez en arrière et envoyez moins de texte ou un fichier plus petit.
+bad-request-title = Impossible d’ouvrir cette page ainsi
+bad-request-text = Retournez sur le site et utilisez ses propres liens et boutons.

@@ -1,0 +1,165 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Lean ar aghaidh
+try-again = Triail arís
+start-again = Tosaigh arís
+start-again-here = Tosaigh arís sa bhrabhsálaí seo
+use-another-credential = Úsáid dintiúr eile
+back-to-site = Ar ais chuig an suíomh
+logo = Lógó an tsuímh seo
+request-id = Iarratas
+
+welcome-title = Lean ar aghaidh le do thiachóg
+choose-title = Roghnaigh do thiachóg
+site-asks = Tá an t-eolas seo á iarraidh ag { $site }:
+this-site-asks = Tá an t-eolas seo á iarraidh ag an suíomh seo:
+signing-note = Taispeánfaidh do thiachóg an méid a chuir tú isteach, le go síneoidh tú é.
+unsent-note = Níor seoladh an méid a chuir tú isteach anois beag. Beidh ort é a sheoladh arís ina dhiaidh seo.
+wallet-asks-first = Taispeánann do thiachóg duit cad a roinnfidh sí, agus iarrann sí cead ort ar dtús.
+wallets-need-script = Chun { $wallets } a úsáid, ceadaigh JavaScript don suíomh seo agus athlódáil an leathanach seo.
+wallets-out-of-reach = Ní féidir leis an mbrabhsálaí seo { $wallets } a rochtain. Seans go mbeidh brabhsálaí ar an ngléas ar a bhfuil an tiachóg sin in ann.
+wallet-by-link = { $wallet }: oscail le nasc ina ionad sin
+wallet-ready-title = Réidh
+wallet-ready-text = Brúigh “{ $wallet }” uair amháin eile chun do thiachóg a oscailt.
+wallet-cancelled-text = Chuir tú ar ceal é, nó níl aon doiciméad aitheantais oiriúnach i do thiachóg. Is féidir leat triail eile a bhaint as.
+offline-title = Níor éirigh leis sin
+offline-text = Seiceáil do cheangal agus bain triail eile as, nó roghnaigh bealach eile.
+preset-eu = Tiachóg Céannachta Digití an AE
+preset-eu-age = Aip fíoraithe aoise an AE
+
+ask-over = go bhfuil aois { $years } slánaithe agat
+ask-under = go bhfuil tú faoi aois { $years }
+ask-whether-over = an bhfuil aois { $years } slánaithe agat
+ask-national = gur náisiúnach de chuid na tíre { $country } thú
+ask-whether-national = an náisiúnach de chuid na tíre { $country } thú
+ask-by-birth-date = { $age } (ní féidir le roinnt doiciméad aitheantais é seo a léiriú ach le do dháta breithe, nach gcoinnítear)
+ask-by-birth-date-kept = { $age } (ní féidir le roinnt doiciméad aitheantais é seo a léiriú ach le do dháta breithe, a choinnítear leis an méid a shíníonn tú)
+ask-identifier = aitheantóir a ligeann don suíomh tú a aithint arís
+ask-anything = an méid is mian leat a roinnt ó do dhintiúr
+ask-optional = { $phrase }, más mian leat
+ask-both = { $first } agus { $second }
+ask-either = { $first }, nó { $second }
+names-either = { $first } nó { $second }
+ask-other = do chuid sonraí sa réimse “{ $name }”
+claim-given_name = do chéadainm
+claim-family_name = do shloinne
+claim-birthdate = do dháta breithe
+claim-place_of_birth = d'áit bhreithe
+claim-email = do sheoladh ríomhphoist
+claim-phone_number = d'uimhir theileafóin
+claim-nationalities = do náisiúntacht
+claim-picture = do ghrianghraf
+claim-address = do sheoladh
+claim-locality = do bhaile
+claim-postal_code = do chód poist
+claim-country = do thír
+claim-document_number = uimhir do dhoiciméid
+claim-expiry_date = dáta éaga do dhoiciméid aitheantais
+claim-issuing_country = an tír a d'eisigh do dhoiciméad aitheantais
+claim-driving_privileges = na feithiclí a bhfuil cead agat iad a thiomáint
+claim-sub = d'aitheantóir
+
+email-title = Do sheoladh ríomhphoist
+email-text = Teastaíonn sé ó Proof chun do chuntas a aimsiú.
+email-label = Seoladh ríomhphoist
+open-title = Oscail do thiachóg
+open-here = Oscail an tiachóg ar an ngléas seo
+scan-title = Nó scan é seo le d'fhón
+scan-image = Cód QR a osclaíonn an t-iarratas seo i dtiachóg
+scan-warning = Ná scan cód mar seo choíche má sheol duine éigin chugat é: logálfaí an duine sin isteach i d'ainm.
+scan-warning-signing = Ná scan cód mar seo choíche má sheol duine éigin chugat é: bheadh iarratas an duine sin á shíniú agat.
+waiting-title = Ag fanacht le do thiachóg
+waiting-text = Rachaidh an leathanach seo ar aghaidh as féin nuair a bheidh freagra tugtha ag do thiachóg.
+waiting-button = Thug mé freagra
+checking-title = Nóiméad amháin
+checking-text = Freagra do thiachóige á sheiceáil…
+checking-needs-script = Tá JavaScript de dhíth don chéim seo. Ceadaigh é don suíomh seo, agus ansin athlódáil an leathanach seo.
+
+sign-out-title = Logáil amach?
+sign-out-text = Beidh do thiachóg ag teastáil uait chun logáil isteach arís.
+sign-out-button = Logáil amach
+signed-out-title = Tá tú logáilte amach
+signed-out-text = Níl an méid a roinn tú sa bhrabhsálaí seo a thuilleadh.
+
+sending-title = Sínithe
+sending-text = An méid a shínigh tú á sheoladh…
+sending-button = Seol é
+form-title = Seiceáil do chuid sonraí
+form-text = Níl aon rud seolta. Is féidir leat an méid a chuir tú isteach a athrú, agus ansin é a shíniú i do thiachóg.
+form-button = Sínigh agus seol
+form-not-sent = Níor seoladh d'fhoirm.
+form-sent-title = Seoladh é seo cheana
+form-sent-text = Níor seoladh arís é. Lorg an toradh ar an suíomh sula ndéanann tú arís é.
+form-unknown-title = Seans gur seoladh é seo
+form-unknown-text = Seiceáil ar an suíomh an ndeachaigh sé tríd sula ndéanann tú arís é.
+form-undelivered-title = Níor seachadadh é seo
+form-undelivered-text = Níorbh fhéidir an suíomh a rochtain, mar sin níor seoladh aon rud. Tá sé sábháilte triail eile a bhaint as.
+form-expired-title = Níor síníodh é seo in am
+form-expired-text = Níor seoladh aon rud. Tá sé sábháilte triail eile a bhaint as.
+form-mismatch-title = Ní hé sin an rud a síníodh
+form-mismatch-text = Níor seoladh aon rud, mar nach bhfuil an t-iarratas agus an síniú ag teacht le chéile.
+form-unusable-title = Ní féidir an fhoirm seo a shíniú
+form-unusable-text = Níor seoladh aon rud. Téigh siar agus oscail an fhoirm arís. Mura gcabhraíonn sé sin, déan teagmháil le lucht riartha an tsuímh seo.
+form-files-text = Níor seoladh aon rud, mar nach féidir foirm a shíniú más féidir comhaid a cheangal léi. Iarr bealach eile chun í a sheoladh ar lucht riartha an tsuímh seo.
+
+field-missing = Líon isteach “{ $field }”.
+field-not-a-number = Scríobh “{ $field }” le digití amháin, agus ponc roimh aon deachúlacha, mar shampla 1000.50.
+field-too-small = Ní mór do “{ $field }” a bheith cothrom le { $limit } ar a laghad.
+field-too-large = Ní féidir le “{ $field }” a bheith níos mó ná { $limit }.
+field-too-long = { $count ->
+    [one] Tá “{ $field }” rófhada. Bain { $count } charachtar de.
+    [two] Tá “{ $field }” rófhada. Bain thart ar { $count } charachtar de.
+    [few] Tá “{ $field }” rófhada. Bain thart ar { $count } charachtar de.
+    [many] Tá “{ $field }” rófhada. Bain thart ar { $count } gcarachtar de.
+   *[other] Tá “{ $field }” rófhada. Bain thart ar { $count } carachtar de.
+}
+field-characters = Tá carachtair sa réimse “{ $field }” nach féidir a shíniú anseo. Ná húsáid ach na litreacha A go Z gan síntí fada ná aicinn eile, digití agus gnáthphoncaíocht.
+
+too-young-title = Ní mór aois { $years } a bheith slánaithe agat
+too-young-text = Ní léiríonn an dintiúr a roinn tú go bhfuil an aois sin slánaithe agat.
+too-old-title = Ní mór duit a bheith faoi aois { $years }
+too-old-text = Léiríonn an dintiúr a roinn tú go bhfuil aois { $years } slánaithe agat.
+age-unproven-title = Níor léiríodh d'aois
+age-unproven-text = Ní léiríonn an méid a roinn do thiachóg go bhfuil aois { $years } slánaithe agat.
+mismatch-title = Níl rochtain agat ar an leathanach seo
+mismatch-text = Tá do dhintiúr barántúil, ach ní chomhlíonann sé coinníollacha an tsuímh seo.
+denied-title = Ní cheadaítear é seo
+denied-text = Tá do dhintiúr barántúil, ach ní chomhlíonann an t-iarratas seo coinníollacha an tsuímh.
+banned-title = Níl rochtain agat a thuilleadh
+banned-text = Má cheapann tú gur botún é seo, déan teagmháil le lucht riartha an tsuímh seo.
+revoked-title = Níl do dhintiúr bailí a thuilleadh
+revoked-text = Tharraing an t-eisitheoir siar é, agus is féidir leis an chúis a insint duit.
+outdated-title = Tá do dhoiciméad aitheantais as dáta
+outdated-text = Athnuaigh i do thiachóg é, agus ansin bain triail eile as.
+left-out-title = Fágadh rud éigin ar lár
+left-out-text = Níor roinn do thiachóg gach rud atá á iarraidh ag an suíomh seo.
+untrusted-title = Ní féidir an dintiúr sin a úsáid anseo
+untrusted-text = Glacann an suíomh seo le cineálacha eile, nó le dintiúir ó eisitheoirí eile.
+unusable-title = Níorbh fhéidir freagra do thiachóige a úsáid
+unusable-text = Bain triail eile as, nó roghnaigh tiachóg eile.
+unchecked-title = Ní féidir d'aitheantas a sheiceáil faoi láthair
+unchecked-text = Bain triail eile as i gceann nóiméid.
+declined-title = Níor roinneadh aon rud
+declined-text = Dhiúltaigh tú, nó níl aon dintiúr oiriúnach i do thiachóg.
+expired-title = Tá an logáil isteach seo imithe in éag
+expired-text = Thóg sí an iomarca ama, nó úsáideadh an nasc cheana.
+lost-title = Tá an leathanach seo imithe in éag
+lost-text = Má bhí foirm á seoladh agat, seiceáil ar an suíomh an ndeachaigh sí tríd sula seolann tú arís í.
+other-browser-title = Is brabhsálaí eile é seo
+other-browser-text = Chun tú a chosaint, ní mór logáil isteach a chríochnú sa bhrabhsálaí inar tosaíodh í.
+no-cookies-title = Tá fianáin múchta
+no-cookies-text = Tá fianáin de dhíth chun logáil isteach. Ceadaigh iad don suíomh seo ar dtús.
+not-started-title = Níorbh fhéidir an logáil isteach a thosú
+not-started-text = Athlódáil an leathanach seo, agus bain triail eile as.
+no-sign-in-title = Tá dintiúr bailí de dhíth anseo
+no-sign-in-text = Ní féidir leat logáil isteach ón leathanach seo. Oscail é tríd an aip nó tríd an nasc a thug an suíomh duit.
+slow-down-title = Fan nóiméad, le do thoil
+slow-down-text = Tháinig go leor iarratas ó do líonra in achar gearr.
+unavailable-title = Níl an leathanach ar fáil faoi láthair
+unavailable-text = Bain triail eile as i gceann nóiméid.
+not-found-title = Níl a leithéid de leathanach ann
+not-found-text = Seans go bhfuil an nasc as dáta nó clóscríofa go mícheart.
+too-large-title = Tá an iomarca ann le seoladh
+too-large-text = Níor seoladh aon rud. Téigh siar, agus seol níos lú téacs nó comhad níos lú.
+bad-request-title = Ní féidir an leathanach a oscailt mar sin
+bad-request-text = Téigh ar ais chuig an suíomh, agus úsáid a chuid nasc agus cnaipí féin.

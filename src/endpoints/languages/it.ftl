@@ -1,0 +1,184 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Continua
+try-again = Riprova
+start-again = Ricomincia
+start-again-here = Ricomincia in questo browser
+use-another-credential = Usa un’altra credenziale
+back-to-site = Torna al sito
+logo = Logo di questo sito
+request-id = Richiesta
+
+welcome-title = Continui con il suo portafoglio
+choose-title = Scelga il suo portafoglio
+site-asks = { $site } chiede di sapere:
+this-site-asks = Questo sito chiede di sapere:
+signing-note = Il suo portafoglio le mostrerà i dati inseriti, perché possa firmarli.
+unsent-note = I dati appena inseriti non sono stati inviati. Dovrà inviarli di nuovo in seguito.
+wallet-asks-first = Il suo portafoglio le mostra che cosa condividerà e le chiede prima il consenso.
+wallets-need-script = Per usare { $wallets }, consenta JavaScript per questo sito e ricarichi la pagina.
+wallets-out-of-reach = Questo browser non può raggiungere { $wallets }. Potrebbe riuscirci un browser sul dispositivo in cui si trova quel portafoglio.
+wallet-by-link = { $wallet }: apri invece con un link
+wallet-ready-title = Pronto
+wallet-ready-text = Prema ancora una volta «{ $wallet }» per aprire il suo portafoglio.
+wallet-cancelled-text = Ha annullato l’operazione, oppure il suo portafoglio non contiene un documento d’identità adatto. Può riprovare.
+offline-title = Non ha funzionato
+offline-text = Controlli la connessione e riprovi, oppure scelga un altro metodo.
+preset-eu = Portafoglio europeo di identità digitale
+preset-eu-age = App dell’UE per la verifica dell’età
+
+ask-over = { $years ->
+    [one] che lei ha almeno { $years } anno
+   *[other] che lei ha almeno { $years } anni
+}
+ask-under = { $years ->
+    [one] che lei ha meno di { $years } anno
+   *[other] che lei ha meno di { $years } anni
+}
+ask-whether-over = { $years ->
+    [one] se lei ha almeno { $years } anno
+   *[other] se lei ha almeno { $years } anni
+}
+ask-national = che lei ha la cittadinanza del paese { $country }
+ask-whether-national = se lei ha la cittadinanza del paese { $country }
+ask-by-birth-date = { $age } (alcuni documenti d’identità possono dimostrarlo solo con la sua data di nascita, che non viene conservata)
+ask-by-birth-date-kept = { $age } (alcuni documenti d’identità possono dimostrarlo solo con la sua data di nascita, che viene conservata insieme a ciò che lei firma)
+ask-identifier = un identificativo che permetta al sito di riconoscerla in seguito
+ask-anything = ciò che sceglie di condividere della sua credenziale
+ask-optional = { $phrase }, se lo desidera
+ask-both = { $first } e { $second }
+ask-either = { $first }, oppure { $second }
+names-either = { $first } o { $second }
+ask-other = il suo dato «{ $name }»
+claim-given_name = il suo nome
+claim-family_name = il suo cognome
+claim-birthdate = la sua data di nascita
+claim-place_of_birth = il suo luogo di nascita
+claim-email = il suo indirizzo e-mail
+claim-phone_number = il suo numero di telefono
+claim-nationalities = la sua cittadinanza
+claim-picture = la sua foto
+claim-address = il suo indirizzo
+claim-locality = il suo comune
+claim-postal_code = il suo codice postale
+claim-country = il suo paese
+claim-document_number = il numero del suo documento
+claim-expiry_date = la data di scadenza del suo documento d’identità
+claim-issuing_country = lo Stato che ha rilasciato il suo documento d’identità
+claim-driving_privileges = i veicoli che può guidare
+claim-sub = il suo identificativo
+
+email-title = Il suo indirizzo e-mail
+email-text = Serve a Proof per trovare il suo account.
+email-label = Indirizzo e-mail
+open-title = Apra il suo portafoglio
+open-here = Apri il portafoglio su questo dispositivo
+scan-title = Oppure inquadri con il telefono
+scan-image = Codice QR che apre questa richiesta in un portafoglio
+scan-warning = Non inquadri mai un codice come questo ricevuto da qualcuno: quella persona accederebbe come se fosse lei.
+scan-warning-signing = Non inquadri mai un codice come questo ricevuto da qualcuno: lei firmerebbe la richiesta di quella persona.
+waiting-title = In attesa del suo portafoglio
+waiting-text = La pagina proseguirà automaticamente non appena il suo portafoglio avrà risposto.
+waiting-button = Ho risposto
+checking-title = Un momento
+checking-text = Verifica della risposta del suo portafoglio…
+checking-needs-script = Questo passaggio richiede JavaScript. Lo consenta per questo sito, poi ricarichi la pagina.
+
+sign-out-title = Vuole uscire?
+sign-out-text = Per accedere di nuovo le servirà il suo portafoglio.
+sign-out-button = Esci
+signed-out-title = Uscita effettuata
+signed-out-text = Questo browser non conserva più ciò che lei ha condiviso.
+
+sending-title = Firmato
+sending-text = Invio di ciò che ha firmato…
+sending-button = Invia
+form-title = Controlli i dati inseriti
+form-text = Non è stato inviato nulla. Può modificare i dati inseriti e poi firmarli nel suo portafoglio.
+form-button = Firma e invia
+form-not-sent = Il suo modulo non è stato inviato.
+form-sent-title = Modulo già inviato
+form-sent-text = Non è stato inviato di nuovo. Cerchi l’esito sul sito prima di ripetere l’operazione.
+form-unknown-title = Potrebbe essere stato inviato
+form-unknown-text = Prima di ripetere l’operazione, controlli sul sito se è andata a buon fine.
+form-undelivered-title = Modulo non recapitato
+form-undelivered-text = Il sito non era raggiungibile, quindi non è stato inviato nulla. Può riprovare senza rischi.
+form-expired-title = Modulo non firmato in tempo
+form-expired-text = Non è stato inviato nulla. Può riprovare senza rischi.
+form-mismatch-title = Non è ciò che è stato firmato
+form-mismatch-text = Non è stato inviato nulla, perché la richiesta e la firma non corrispondono.
+form-unusable-title = Impossibile firmare questo modulo
+form-unusable-text = Non è stato inviato nulla. Torni indietro e riapra il modulo. Se il problema persiste, si rivolga a chi gestisce questo sito.
+form-files-text = Non è stato inviato nulla, perché un modulo che può contenere file non può essere firmato. Chieda a chi gestisce questo sito un altro modo per inviarlo.
+
+field-missing = Compili il campo «{ $field }».
+field-not-a-number = Nel campo «{ $field }» scriva solo cifre, con un punto prima degli eventuali decimali, ad esempio 1000.50.
+field-too-small = Il valore di «{ $field }» deve essere almeno { $limit }.
+field-too-large = Il valore di «{ $field }» deve essere al massimo { $limit }.
+field-too-long = { $count ->
+    [one] Il testo di «{ $field }» è troppo lungo. Lo accorci di { $count } carattere.
+    [many] Il testo di «{ $field }» è troppo lungo. Lo accorci di circa { $count } di caratteri.
+   *[other] Il testo di «{ $field }» è troppo lungo. Lo accorci di circa { $count } caratteri.
+}
+field-characters = Il campo «{ $field }» contiene caratteri che qui non possono essere firmati. Usi solo le lettere dalla A alla Z senza accenti, le cifre e i comuni segni di punteggiatura.
+
+too-young-title = { $years ->
+    [one] Deve avere almeno { $years } anno
+   *[other] Deve avere almeno { $years } anni
+}
+too-young-text = La credenziale che ha condiviso non lo dimostra.
+too-old-title = { $years ->
+    [one] Deve avere meno di { $years } anno
+   *[other] Deve avere meno di { $years } anni
+}
+too-old-text = { $years ->
+    [one] Dalla credenziale che ha condiviso risulta che lei ha almeno { $years } anno.
+   *[other] Dalla credenziale che ha condiviso risulta che lei ha almeno { $years } anni.
+}
+age-unproven-title = La sua età non è stata dimostrata
+age-unproven-text = { $years ->
+    [one] Ciò che il suo portafoglio ha condiviso non dimostra che lei abbia almeno { $years } anno.
+   *[other] Ciò che il suo portafoglio ha condiviso non dimostra che lei abbia almeno { $years } anni.
+}
+mismatch-title = Non può aprire questa pagina
+mismatch-text = La sua credenziale è autentica, ma non soddisfa le condizioni di questo sito.
+denied-title = Operazione non consentita
+denied-text = La sua credenziale è autentica, ma questa richiesta non soddisfa le condizioni del sito.
+banned-title = Non ha più accesso
+banned-text = Se ritiene che si tratti di un errore, si rivolga a chi gestisce questo sito.
+revoked-title = La sua credenziale non è più valida
+revoked-text = L’emittente l’ha revocata e può spiegarle il motivo.
+outdated-title = Il suo documento è scaduto
+outdated-text = Lo rinnovi nel suo portafoglio, poi riprovi.
+left-out-title = Mancano dei dati
+left-out-text = Il suo portafoglio non ha condiviso tutto ciò che questo sito richiede.
+untrusted-title = Credenziale non utilizzabile qui
+untrusted-text = Questo sito accetta credenziali di altro tipo o di altri emittenti.
+unusable-title = Risposta del portafoglio non utilizzabile
+unusable-text = Riprovi o scelga un altro portafoglio.
+unchecked-title = Documento al momento non verificabile
+unchecked-text = Riprovi tra poco.
+declined-title = Non è stato condiviso nulla
+declined-text = Ha rifiutato, oppure il suo portafoglio non contiene una credenziale adatta.
+expired-title = Tentativo di accesso scaduto
+expired-text = È trascorso troppo tempo, oppure il link è già stato usato.
+lost-title = Questa pagina è scaduta
+lost-text = Se stava inviando un modulo, prima di ripetere l’operazione controlli sul sito se è andata a buon fine.
+other-browser-title = Questo è un altro browser
+other-browser-text = Per la sua sicurezza, l’accesso deve concludersi nel browser in cui è iniziato.
+no-cookies-title = I cookie sono disattivati
+no-cookies-text = Per accedere servono i cookie. Li consenta prima per questo sito.
+not-started-title = Impossibile avviare l’accesso
+not-started-text = Ricarichi la pagina e riprovi.
+no-sign-in-title = Serve una credenziale valida
+no-sign-in-text = Non può accedere da questa pagina. La apra tramite l’app o il link che il sito le ha fornito.
+slow-down-title = Attenda un momento
+slow-down-text = Dalla sua rete sono arrivate molte richieste in poco tempo.
+unavailable-title = Pagina al momento non disponibile
+unavailable-text = Riprovi tra poco.
+not-found-title = Questa pagina non esiste
+not-found-text = Il link potrebbe essere vecchio o digitato in modo errato.
+too-large-title = Troppi dati da inviare
+too-large-text = Non è stato inviato nulla. Torni indietro e invii meno testo o un file più piccolo.
+bad-request-title = Impossibile aprire così questa pagina
+bad-request-text = Torni al sito e usi i link e i pulsanti che vi trova.

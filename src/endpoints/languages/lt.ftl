@@ -1,0 +1,189 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Tęsti
+try-again = Bandyti dar kartą
+start-again = Pradėti iš naujo
+start-again-here = Pradėti iš naujo šioje naršyklėje
+use-another-credential = Naudoti kitą dokumentą
+back-to-site = Grįžti į svetainę
+logo = Šios svetainės logotipas
+request-id = Užklausa
+
+welcome-title = Tęskite naudodami dėklę
+choose-title = Pasirinkite dėklę
+site-asks = { $site } prašo šių duomenų:
+this-site-asks = Ši svetainė prašo šių duomenų:
+signing-note = Dėklė parodys įvestus duomenis, kad galėtumėte juos pasirašyti.
+unsent-note = Ką tik įvesti duomenys nebuvo išsiųsti. Vėliau turėsite juos siųsti iš naujo.
+wallet-asks-first = Dėklė parodys, ką ketina pateikti, ir pirmiausia paprašys jūsų sutikimo.
+wallets-need-script = Norėdami naudoti dėklę ({ $wallets }), leiskite šiai svetainei naudoti „JavaScript“ ir iš naujo įkelkite puslapį.
+wallets-out-of-reach = Ši naršyklė negali pasiekti dėklės ({ $wallets }). Tai gali pavykti naršyklei įrenginyje, kuriame yra ta dėklė.
+wallet-by-link = { $wallet }: atidaryti per nuorodą
+wallet-ready-title = Paruošta
+wallet-ready-text = Dar kartą paspauskite „{ $wallet }“, kad atidarytumėte dėklę.
+wallet-cancelled-text = Atšaukėte veiksmą arba dėklėje nėra tinkamo dokumento. Galite bandyti dar kartą.
+offline-title = Nepavyko
+offline-text = Patikrinkite ryšį ir bandykite dar kartą arba pasirinkite kitą būdą.
+preset-eu = Europinė skaitmeninės tapatybės dėklė
+preset-eu-age = ES amžiaus tikrinimo programėlė
+
+ask-over = { $years ->
+    [one] patvirtinimas, kad jums yra bent { $years } metai
+    [few] patvirtinimas, kad jums yra bent { $years } metai
+    [many] patvirtinimas, kad jums yra bent { $years } metų
+   *[other] patvirtinimas, kad jums yra bent { $years } metų
+}
+ask-under = patvirtinimas, kad jums dar nėra { $years } metų
+ask-whether-over = { $years ->
+    [one] informacija, ar jums yra bent { $years } metai
+    [few] informacija, ar jums yra bent { $years } metai
+    [many] informacija, ar jums yra bent { $years } metų
+   *[other] informacija, ar jums yra bent { $years } metų
+}
+ask-national = patvirtinimas, kad turite valstybės, kurios kodas { $country }, pilietybę
+ask-whether-national = informacija, ar turite valstybės, kurios kodas { $country }, pilietybę
+ask-by-birth-date = { $age } (kai kurie dokumentai tai gali įrodyti tik gimimo data, kuri nėra saugoma)
+ask-by-birth-date-kept = { $age } (kai kurie dokumentai tai gali įrodyti tik gimimo data, kuri saugoma kartu su tuo, ką pasirašote)
+ask-identifier = identifikatorius, pagal kurį svetainė galės jus vėl atpažinti
+ask-anything = dokumento duomenys, kuriuos nuspręsite pateikti
+ask-optional = { $phrase }, jei pageidaujate
+ask-both = { $first } ir { $second }
+ask-either = { $first } arba { $second }
+names-either = { $first } arba { $second }
+ask-other = jūsų duomenys „{ $name }“
+claim-given_name = jūsų vardas
+claim-family_name = jūsų pavardė
+claim-birthdate = jūsų gimimo data
+claim-place_of_birth = jūsų gimimo vieta
+claim-email = jūsų el. pašto adresas
+claim-phone_number = jūsų telefono numeris
+claim-nationalities = jūsų pilietybė
+claim-picture = jūsų nuotrauka
+claim-address = jūsų adresas
+claim-locality = jūsų gyvenamoji vietovė
+claim-postal_code = jūsų pašto kodas
+claim-country = jūsų šalis
+claim-document_number = jūsų dokumento numeris
+claim-expiry_date = jūsų dokumento galiojimo pabaigos data
+claim-issuing_country = jūsų dokumentą išdavusi valstybė
+claim-driving_privileges = transporto priemonės, kurias turite teisę vairuoti
+claim-sub = jūsų identifikatorius
+
+email-title = Jūsų el. pašto adresas
+email-text = Jo reikia, kad „Proof“ rastų jūsų paskyrą.
+email-label = El. pašto adresas
+open-title = Atidarykite dėklę
+open-here = Atidaryti dėklę šiame įrenginyje
+scan-title = Arba nuskaitykite kodą telefonu
+scan-image = QR kodas, kuriuo ši užklausa atidaroma dėklėje
+scan-warning = Niekada nenuskaitykite tokio kodo, kurį jums atsiuntė kitas asmuo: taip jis prisijungtų jūsų vardu.
+scan-warning-signing = Niekada nenuskaitykite tokio kodo, kurį jums atsiuntė kitas asmuo: taip pasirašytumėte jo užklausą.
+waiting-title = Laukiame jūsų dėklės
+waiting-text = Kai dėklė atsakys, šis puslapis pats pereis prie kito veiksmo.
+waiting-button = Jau atsakiau
+checking-title = Akimirką
+checking-text = Tikriname jūsų dėklės atsakymą…
+checking-needs-script = Šiam veiksmui reikia „JavaScript“. Leiskite šiai svetainei jį naudoti ir iš naujo įkelkite puslapį.
+
+sign-out-title = Atsijungti?
+sign-out-text = Norint vėl prisijungti, reikės dėklės.
+sign-out-button = Atsijungti
+signed-out-title = Atsijungėte
+signed-out-text = Ši naršyklė nebesaugo jūsų pateiktų duomenų.
+
+sending-title = Pasirašyta
+sending-text = Siunčiame pasirašytus duomenis…
+sending-button = Siųsti
+form-title = Patikrinkite įvestus duomenis
+form-text = Niekas nebuvo išsiųsta. Galite pakeisti įvestus duomenis ir tada pasirašyti juos dėklėje.
+form-button = Pasirašyti ir siųsti
+form-not-sent = Jūsų forma nebuvo išsiųsta.
+form-sent-title = Forma jau buvo išsiųsta
+form-sent-text = Pakartotinai ji nebuvo išsiųsta. Prieš kartodami veiksmą, patikrinkite rezultatą svetainėje.
+form-unknown-title = Forma galėjo būti išsiųsta
+form-unknown-text = Prieš kartodami veiksmą, svetainėje patikrinkite, ar jis buvo atliktas.
+form-undelivered-title = Forma nebuvo pristatyta
+form-undelivered-text = Svetainės pasiekti nepavyko, todėl niekas nebuvo išsiųsta. Galite saugiai bandyti dar kartą.
+form-expired-title = Forma nepasirašyta laiku
+form-expired-text = Niekas nebuvo išsiųsta. Galite saugiai bandyti dar kartą.
+form-mismatch-title = Pasirašyti kiti duomenys
+form-mismatch-text = Niekas nebuvo išsiųsta, nes užklausa neatitinka parašo.
+form-unusable-title = Šios formos negalima pasirašyti
+form-unusable-text = Niekas nebuvo išsiųsta. Grįžkite ir atidarykite formą iš naujo. Jei tai nepadės, kreipkitės į svetainės administratorių.
+form-files-text = Niekas nebuvo išsiųsta, nes formos, prie kurios galima pridėti failų, pasirašyti negalima. Pasiteiraukite svetainės administratoriaus, kaip kitaip ją išsiųsti.
+
+field-missing = Užpildykite lauką „{ $field }“.
+field-not-a-number = Lauke „{ $field }“ rašykite tik skaitmenis, o trupmeninę dalį, jei ji yra, atskirkite tašku, pavyzdžiui, 1000.50.
+field-too-small = Lauko „{ $field }“ reikšmė turi būti ne mažesnė kaip { $limit }.
+field-too-large = Lauko „{ $field }“ reikšmė turi būti ne didesnė kaip { $limit }.
+field-too-long = { $count ->
+    [one] Lauko „{ $field }“ tekstas per ilgas. Pašalinkite maždaug { $count } simbolį.
+    [few] Lauko „{ $field }“ tekstas per ilgas. Pašalinkite maždaug { $count } simbolius.
+    [many] Lauko „{ $field }“ tekstas per ilgas. Pašalinkite maždaug { $count } simbolio.
+   *[other] Lauko „{ $field }“ tekstas per ilgas. Pašalinkite maždaug { $count } simbolių.
+}
+field-characters = Lauke „{ $field }“ yra simbolių, kurių čia negalima pasirašyti. Naudokite tik raides nuo A iki Z be diakritinių ženklų, skaitmenis ir įprastus skyrybos ženklus.
+
+too-young-title = { $years ->
+    [one] Jums turi būti bent { $years } metai
+    [few] Jums turi būti bent { $years } metai
+    [many] Jums turi būti bent { $years } metų
+   *[other] Jums turi būti bent { $years } metų
+}
+too-young-text = Jūsų pateiktas dokumentas to neįrodo.
+too-old-title = Turite būti jaunesni nei { $years } metų
+too-old-text = { $years ->
+    [one] Jūsų pateiktas dokumentas rodo, kad jums yra bent { $years } metai.
+    [few] Jūsų pateiktas dokumentas rodo, kad jums yra bent { $years } metai.
+    [many] Jūsų pateiktas dokumentas rodo, kad jums yra bent { $years } metų.
+   *[other] Jūsų pateiktas dokumentas rodo, kad jums yra bent { $years } metų.
+}
+age-unproven-title = Jūsų amžius neįrodytas
+age-unproven-text = { $years ->
+    [one] Dėklės pateikti duomenys neįrodo, kad jums yra bent { $years } metai.
+    [few] Dėklės pateikti duomenys neįrodo, kad jums yra bent { $years } metai.
+    [many] Dėklės pateikti duomenys neįrodo, kad jums yra bent { $years } metų.
+   *[other] Dėklės pateikti duomenys neįrodo, kad jums yra bent { $years } metų.
+}
+mismatch-title = Šis puslapis jums neprieinamas
+mismatch-text = Jūsų dokumentas yra tikras, bet neatitinka šios svetainės sąlygų.
+denied-title = Tai neleidžiama
+denied-text = Jūsų dokumentas yra tikras, bet ši užklausa neatitinka svetainės sąlygų.
+banned-title = Nebeturite prieigos
+banned-text = Jei manote, kad tai klaida, kreipkitės į svetainės administratorių.
+revoked-title = Jūsų dokumentas nebegalioja
+revoked-text = Išdavėjas jį atšaukė ir gali jums nurodyti priežastį.
+outdated-title = Jūsų dokumentas pasenęs
+outdated-text = Atnaujinkite jį dėklėje ir bandykite dar kartą.
+left-out-title = Trūksta dalies duomenų
+left-out-text = Dėklė pateikė ne viską, ko prašo ši svetainė.
+untrusted-title = Šis dokumentas svetainei netinka
+untrusted-text = Ji priima kitų rūšių arba kitų išdavėjų dokumentus.
+unusable-title = Nepavyko panaudoti dėklės atsakymo
+unusable-text = Bandykite dar kartą arba pasirinkite kitą dėklę.
+unchecked-title = Dabar negalima patikrinti dokumento
+unchecked-text = Netrukus bandykite dar kartą.
+declined-title = Jokie duomenys nepateikti
+declined-text = Atmetėte užklausą arba dėklėje nėra tinkamo dokumento.
+expired-title = Šis prisijungimas nebegalioja
+expired-text = Jis užtruko per ilgai arba jo nuoroda jau buvo panaudota.
+lost-title = Šis puslapis nebegalioja
+lost-text = Jei siuntėte formą, prieš kartodami veiksmą svetainėje patikrinkite, ar jis buvo atliktas.
+other-browser-title = Tai kita naršyklė
+other-browser-text = Jūsų saugumui užtikrinti prisijungimą reikia užbaigti toje naršyklėje, kurioje jis pradėtas.
+no-cookies-title = Slapukai išjungti
+no-cookies-text = Norint prisijungti, reikia slapukų. Pirmiausia leiskite šiai svetainei juos naudoti.
+not-started-title = Nepavyko pradėti prisijungimo
+not-started-text = Iš naujo įkelkite puslapį ir bandykite dar kartą.
+no-sign-in-title = Reikia galiojančio dokumento
+no-sign-in-text = Iš šio puslapio prisijungti negalima. Atidarykite jį per programėlę arba nuorodą, kurią gavote iš svetainės.
+slow-down-title = Šiek tiek palaukite
+slow-down-text = Iš jūsų tinklo per trumpą laiką gauta daug užklausų.
+unavailable-title = Puslapis šiuo metu nepasiekiamas
+unavailable-text = Netrukus bandykite dar kartą.
+not-found-title = Tokio puslapio nėra
+not-found-text = Nuoroda gali būti pasenusi arba įvesta su klaida.
+too-large-title = Per daug siunčiamų duomenų
+too-large-text = Niekas nebuvo išsiųsta. Grįžkite ir siųskite trumpesnį tekstą arba mažesnį failą.
+bad-request-title = Taip šio puslapio atidaryti negalima
+bad-request-text = Grįžkite į svetainę ir naudokitės jos nuorodomis bei mygtukais.

@@ -1,0 +1,191 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Turpināt
+try-again = Mēģināt vēlreiz
+start-again = Sākt no jauna
+start-again-here = Sākt no jauna šajā pārlūkā
+use-another-credential = Izmantot citu apliecinājumu
+back-to-site = Atpakaļ uz vietni
+logo = Šīs vietnes logotips
+request-id = Pieprasījums
+
+welcome-title = Turpiniet ar savu maku
+choose-title = Izvēlieties maku
+site-asks = { $site } lūdz šādus datus:
+this-site-asks = Šī vietne lūdz šādus datus:
+signing-note = Maks parādīs ievadītos datus, lai jūs varētu tos parakstīt.
+unsent-note = Tikko ievadītie dati netika nosūtīti. Pēc tam tie būs jāsūta vēlreiz.
+wallet-asks-first = Maks parādīs, ko tas kopīgos, un vispirms lūgs jūsu piekrišanu.
+wallets-need-script = Lai izmantotu maku ({ $wallets }), atļaujiet šai vietnei JavaScript un pārlādējiet lapu.
+wallets-out-of-reach = Šis pārlūks nevar sazināties ar maku ({ $wallets }). Iespējams, to varēs pārlūks ierīcē, kurā ir šis maks.
+wallet-by-link = { $wallet }: atvērt, izmantojot saiti
+wallet-ready-title = Gatavs
+wallet-ready-text = Lai atvērtu maku, vēlreiz nospiediet “{ $wallet }”.
+wallet-cancelled-text = Jūs atcēlāt darbību, vai arī makā nav piemērota dokumenta. Varat mēģināt vēlreiz.
+offline-title = Neizdevās
+offline-text = Pārbaudiet savienojumu un mēģiniet vēlreiz vai izvēlieties citu veidu.
+preset-eu = Eiropas digitālās identitātes maks
+preset-eu-age = ES vecuma pārbaudes lietotne
+
+ask-over = { $years ->
+    [zero] apstiprinājums, ka jums ir vismaz { $years } gadi
+    [one] apstiprinājums, ka jums ir vismaz { $years } gads
+   *[other] apstiprinājums, ka jums ir vismaz { $years } gadi
+}
+ask-under = { $years ->
+    [zero] apstiprinājums, ka jums ir mazāk nekā { $years } gadi
+    [one] apstiprinājums, ka jums ir mazāk nekā { $years } gads
+   *[other] apstiprinājums, ka jums ir mazāk nekā { $years } gadi
+}
+ask-whether-over = { $years ->
+    [zero] informācija, vai jums ir vismaz { $years } gadi
+    [one] informācija, vai jums ir vismaz { $years } gads
+   *[other] informācija, vai jums ir vismaz { $years } gadi
+}
+ask-national = apstiprinājums, ka jums ir pilsonība valstī ar kodu { $country }
+ask-whether-national = informācija, vai jums ir pilsonība valstī ar kodu { $country }
+ask-by-birth-date = { $age } (daži dokumenti to var pierādīt tikai ar dzimšanas datumu, kas netiek saglabāts)
+ask-by-birth-date-kept = { $age } (daži dokumenti to var pierādīt tikai ar dzimšanas datumu, kas tiek saglabāts kopā ar to, ko parakstāt)
+ask-identifier = identifikators, pēc kura vietne varēs jūs atkal atpazīt
+ask-anything = apliecinājuma dati, kurus izvēlēsieties kopīgot
+ask-optional = { $phrase }, ja vēlaties
+ask-both = { $first } un { $second }
+ask-either = { $first } vai arī { $second }
+names-either = { $first } vai { $second }
+ask-other = jūsu dati “{ $name }”
+claim-given_name = jūsu vārds
+claim-family_name = jūsu uzvārds
+claim-birthdate = jūsu dzimšanas datums
+claim-place_of_birth = jūsu dzimšanas vieta
+claim-email = jūsu e-pasta adrese
+claim-phone_number = jūsu tālruņa numurs
+claim-nationalities = jūsu valstspiederība
+claim-picture = jūsu fotoattēls
+claim-address = jūsu adrese
+claim-locality = jūsu pilsēta vai ciems
+claim-postal_code = jūsu pasta indekss
+claim-country = jūsu valsts
+claim-document_number = jūsu dokumenta numurs
+claim-expiry_date = jūsu dokumenta derīguma termiņš
+claim-issuing_country = jūsu dokumenta izdevējvalsts
+claim-driving_privileges = transportlīdzekļi, kurus drīkstat vadīt
+claim-sub = jūsu identifikators
+
+email-title = Jūsu e-pasta adrese
+email-text = Uzņēmumam Proof tā ir vajadzīga, lai atrastu jūsu kontu.
+email-label = E-pasta adrese
+open-title = Atveriet maku
+open-here = Atvērt maku šajā ierīcē
+scan-title = Vai noskenējiet kodu ar tālruni
+scan-image = QR kods, kas atver šo pieprasījumu makā
+scan-warning = Nekad neskenējiet šādu kodu, ko jums atsūtījusi cita persona: tā šī persona pieslēgtos jūsu vārdā.
+scan-warning-signing = Nekad neskenējiet šādu kodu, ko jums atsūtījusi cita persona: tā jūs parakstītu šīs personas pieprasījumu.
+waiting-title = Gaidām maka atbildi
+waiting-text = Tiklīdz maks būs atbildējis, lapa pati pāries uz nākamo soli.
+waiting-button = Es jau atbildēju
+checking-title = Mirklīti
+checking-text = Pārbaudām jūsu maka atbildi…
+checking-needs-script = Šim solim ir vajadzīgs JavaScript. Atļaujiet to šai vietnei un pēc tam pārlādējiet lapu.
+
+sign-out-title = Vai atslēgties?
+sign-out-text = Lai atkal pieslēgtos, būs vajadzīgs maks.
+sign-out-button = Atslēgties
+signed-out-title = Jūs atslēdzāties
+signed-out-text = Šis pārlūks vairs neglabā jūsu kopīgotos datus.
+
+sending-title = Parakstīts
+sending-text = Sūtām parakstītos datus…
+sending-button = Nosūtīt
+form-title = Pārbaudiet ievadītos datus
+form-text = Nekas nav nosūtīts. Varat mainīt ievadītos datus un pēc tam parakstīt tos makā.
+form-button = Parakstīt un nosūtīt
+form-not-sent = Jūsu veidlapa netika nosūtīta.
+form-sent-title = Veidlapa jau ir nosūtīta
+form-sent-text = Atkārtoti tā netika nosūtīta. Pirms atkārtojat darbību, apskatiet rezultātu vietnē.
+form-unknown-title = Veidlapa, iespējams, ir nosūtīta
+form-unknown-text = Pirms atkārtojat darbību, pārbaudiet vietnē, vai tā ir izpildīta.
+form-undelivered-title = Veidlapa netika piegādāta
+form-undelivered-text = Vietne nebija sasniedzama, tāpēc nekas netika nosūtīts. Varat droši mēģināt vēlreiz.
+form-expired-title = Veidlapa netika parakstīta laikus
+form-expired-text = Nekas netika nosūtīts. Varat droši mēģināt vēlreiz.
+form-mismatch-title = Parakstīts tika kas cits
+form-mismatch-text = Nekas netika nosūtīts, jo pieprasījums neatbilst parakstam.
+form-unusable-title = Šo veidlapu nevar parakstīt
+form-unusable-text = Nekas netika nosūtīts. Atgriezieties un atveriet veidlapu vēlreiz. Ja tas nepalīdz, sazinieties ar vietnes uzturētāju.
+form-files-text = Nekas netika nosūtīts, jo veidlapu, kurai var pievienot failus, nevar parakstīt. Jautājiet vietnes uzturētājam, kā to nosūtīt citādi.
+
+field-missing = Aizpildiet lauku “{ $field }”.
+field-not-a-number = Laukā “{ $field }” rakstiet tikai ciparus un decimāldaļu, ja tāda ir, atdaliet ar punktu, piemēram, 1000.50.
+field-too-small = Vērtībai laukā “{ $field }” jābūt vismaz { $limit }.
+field-too-large = Vērtība laukā “{ $field }” nedrīkst pārsniegt { $limit }.
+field-too-long = { $count ->
+    [zero] Teksts laukā “{ $field }” ir pārāk garš. Saīsiniet to aptuveni par { $count } rakstzīmēm.
+    [one] Teksts laukā “{ $field }” ir pārāk garš. Saīsiniet to aptuveni par { $count } rakstzīmi.
+   *[other] Teksts laukā “{ $field }” ir pārāk garš. Saīsiniet to aptuveni par { $count } rakstzīmēm.
+}
+field-characters = Laukā “{ $field }” ir rakstzīmes, kuras šeit nevar parakstīt. Izmantojiet tikai burtus no A līdz Z bez diakritiskajām zīmēm, ciparus un parastās pieturzīmes.
+
+too-young-title = { $years ->
+    [zero] Jums jābūt vismaz { $years } gadiem
+    [one] Jums jābūt vismaz { $years } gadam
+   *[other] Jums jābūt vismaz { $years } gadiem
+}
+too-young-text = Jūsu kopīgotais apliecinājums to nepierāda.
+too-old-title = { $years ->
+    [zero] Jums jābūt mazāk nekā { $years } gadiem
+    [one] Jums jābūt mazāk nekā { $years } gadam
+   *[other] Jums jābūt mazāk nekā { $years } gadiem
+}
+too-old-text = { $years ->
+    [zero] Jūsu kopīgotais apliecinājums rāda, ka jums ir vismaz { $years } gadi.
+    [one] Jūsu kopīgotais apliecinājums rāda, ka jums ir vismaz { $years } gads.
+   *[other] Jūsu kopīgotais apliecinājums rāda, ka jums ir vismaz { $years } gadi.
+}
+age-unproven-title = Jūsu vecums nav pierādīts
+age-unproven-text = { $years ->
+    [zero] Maka kopīgotie dati nepierāda, ka jums ir vismaz { $years } gadi.
+    [one] Maka kopīgotie dati nepierāda, ka jums ir vismaz { $years } gads.
+   *[other] Maka kopīgotie dati nepierāda, ka jums ir vismaz { $years } gadi.
+}
+mismatch-title = Šī lapa jums nav pieejama
+mismatch-text = Jūsu apliecinājums ir īsts, taču neatbilst šīs vietnes nosacījumiem.
+denied-title = Tas nav atļauts
+denied-text = Jūsu apliecinājums ir īsts, taču šis pieprasījums neatbilst vietnes nosacījumiem.
+banned-title = Jums vairs nav piekļuves
+banned-text = Ja uzskatāt, ka tā ir kļūda, sazinieties ar vietnes uzturētāju.
+revoked-title = Apliecinājums vairs nav derīgs
+revoked-text = Izdevējs to ir atsaucis un var jums paskaidrot iemeslu.
+outdated-title = Jūsu dokuments ir novecojis
+outdated-text = Atjaunojiet to makā un pēc tam mēģiniet vēlreiz.
+left-out-title = Trūkst daļas datu
+left-out-text = Maks nekopīgoja visu, ko šī vietne lūdz.
+untrusted-title = Vietne nevar izmantot šo apliecinājumu
+untrusted-text = Tā pieņem cita veida vai citu izdevēju apliecinājumus.
+unusable-title = Maka atbildi neizdevās izmantot
+unusable-text = Mēģiniet vēlreiz vai izvēlieties citu maku.
+unchecked-title = Dokumentu pašlaik nevar pārbaudīt
+unchecked-text = Pēc brīža mēģiniet vēlreiz.
+declined-title = Nekas netika kopīgots
+declined-text = Jūs noraidījāt pieprasījumu, vai arī makā nav piemērota apliecinājuma.
+expired-title = Pieslēgšanās vairs nav derīga
+expired-text = Tā aizņēma pārāk daudz laika, vai arī tās saite jau ir izmantota.
+lost-title = Šī lapa vairs nav derīga
+lost-text = Ja sūtījāt veidlapu, pirms darbības atkārtošanas pārbaudiet vietnē, vai tā ir izpildīta.
+other-browser-title = Šis ir cits pārlūks
+other-browser-text = Jūsu drošībai pieslēgšanās jāpabeidz tajā pārlūkā, kurā tā tika sākta.
+no-cookies-title = Sīkdatnes ir izslēgtas
+no-cookies-text = Lai pieslēgtos, ir vajadzīgas sīkdatnes. Vispirms atļaujiet tās šai vietnei.
+not-started-title = Neizdevās sākt pieslēgšanos
+not-started-text = Pārlādējiet lapu un mēģiniet vēlreiz.
+no-sign-in-title = Vajadzīgs derīgs apliecinājums
+no-sign-in-text = No šīs lapas nevar pieslēgties. Atveriet to, izmantojot lietotni vai saiti, ko saņēmāt no vietnes.
+slow-down-title = Lūdzu, mazliet uzgaidiet
+slow-down-text = No jūsu tīkla īsā laikā ir saņemts daudz pieprasījumu.
+unavailable-title = Lapa pašlaik nav pieejama
+unavailable-text = Pēc brīža mēģiniet vēlreiz.
+not-found-title = Šādas lapas nav
+not-found-text = Saite var būt novecojusi vai ievadīta kļūdaini.
+too-large-title = Pārāk daudz sūtāmo datu
+too-large-text = Nekas netika nosūtīts. Atgriezieties un sūtiet īsāku tekstu vai mazāku failu.
+bad-request-title = Lapu nevar atvērt šādā veidā
+bad-request-text = Atgriezieties vietnē un izmantojiet tās saites un pogas.

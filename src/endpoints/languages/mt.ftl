@@ -1,0 +1,200 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Kompli
+try-again = Erġa' pprova
+start-again = Erġa' ibda
+start-again-here = Erġa' ibda f'dan il-brawżer
+use-another-credential = Uża kredenzjali oħra
+back-to-site = Lura għas-sit
+logo = Il-logo ta' dan is-sit
+request-id = Talba
+
+welcome-title = Kompli bil-kartiera tiegħek
+choose-title = Agħżel il-kartiera tiegħek
+site-asks = Is-sit { $site } jitlob li jkun jaf:
+this-site-asks = Dan is-sit jitlob li jkun jaf:
+signing-note = Il-kartiera tiegħek se turik dak li daħħalt, biex tiffirmah.
+unsent-note = Dak li għadek kif daħħalt ma ntbagħatx. Ikollok terġa' tibagħtu wara.
+wallet-asks-first = Il-kartiera tiegħek turik x'se taqsam, u l-ewwel titolbok il-permess.
+wallets-need-script = Biex tuża { $wallets }, ippermetti l-JavaScript għal dan is-sit u erġa' tella' din il-paġna.
+wallets-out-of-reach = Dan il-brawżer ma jistax jilħaq { $wallets }. Brawżer fuq l-apparat li fih hemm dik il-kartiera forsi jkun jista'.
+wallet-by-link = { $wallet }: iftaħha b'link minflok
+wallet-ready-title = Lest
+wallet-ready-text = Agħfas “{ $wallet }” darb'oħra biex tiftaħ il-kartiera tiegħek.
+wallet-cancelled-text = Int ikkanċellajt, jew il-kartiera tiegħek ma fiha l-ebda ID adattata. Tista' terġa' tipprova.
+offline-title = Dan ma rnexxiex
+offline-text = Iċċekkja l-konnessjoni tiegħek u erġa' pprova, jew agħżel mod ieħor.
+preset-eu = Kartiera tal-Identità Diġitali tal-UE
+preset-eu-age = App tal-UE għall-verifika tal-età
+
+ask-over = { $years ->
+    [two] li għandek { $years } snin jew aktar
+    [few] li għandek { $years } snin jew aktar
+    [many] li għandek { $years }-il sena jew aktar
+   *[other] li għandek { $years } sena jew aktar
+}
+ask-under = { $years ->
+    [two] li għandek inqas minn { $years } snin
+    [few] li għandek inqas minn { $years } snin
+    [many] li għandek inqas minn { $years }-il sena
+   *[other] li għandek inqas minn { $years } sena
+}
+ask-whether-over = { $years ->
+    [two] jekk għandekx { $years } snin jew aktar
+    [few] jekk għandekx { $years } snin jew aktar
+    [many] jekk għandekx { $years }-il sena jew aktar
+   *[other] jekk għandekx { $years } sena jew aktar
+}
+ask-national = li għandek iċ-ċittadinanza tal-pajjiż { $country }
+ask-whether-national = jekk għandekx iċ-ċittadinanza tal-pajjiż { $country }
+ask-by-birth-date = { $age } (xi IDs jistgħu juru dan biss permezz tad-data tat-twelid tiegħek, li ma tinżammx)
+ask-by-birth-date-kept = { $age } (xi IDs jistgħu juru dan biss permezz tad-data tat-twelid tiegħek, li tinżamm ma' dak li tiffirma)
+ask-identifier = identifikatur li bih ikun jista' jerġa' jagħrfek
+ask-anything = dak li tagħżel li taqsam mill-kredenzjali tiegħek
+ask-optional = { $phrase }, jekk tixtieq
+ask-both = { $first } u { $second }
+ask-either = { $first }, jew { $second }
+names-either = { $first } jew { $second }
+ask-other = id-dettall “{ $name }” tiegħek
+claim-given_name = ismek
+claim-family_name = kunjomok
+claim-birthdate = id-data tat-twelid tiegħek
+claim-place_of_birth = il-post tat-twelid tiegħek
+claim-email = l-indirizz tal-email tiegħek
+claim-phone_number = in-numru tat-telefown tiegħek
+claim-nationalities = iċ-ċittadinanza tiegħek
+claim-picture = ir-ritratt tiegħek
+claim-address = l-indirizz tiegħek
+claim-locality = il-lokalità tiegħek
+claim-postal_code = il-kodiċi postali tiegħek
+claim-country = pajjiżek
+claim-document_number = in-numru tad-dokument tiegħek
+claim-expiry_date = id-data meta tiskadi l-ID tiegħek
+claim-issuing_country = il-pajjiż li ħareġ l-ID tiegħek
+claim-driving_privileges = il-vetturi li tista' ssuq
+claim-sub = l-identifikatur tiegħek
+
+email-title = L-indirizz tal-email tiegħek
+email-text = Proof teħtieġu biex issib il-kont tiegħek.
+email-label = Indirizz tal-email
+open-title = Iftaħ il-kartiera tiegħek
+open-here = Iftaħ il-kartiera fuq dan l-apparat
+scan-title = Jew skennja dan bil-mowbajl
+scan-image = Kodiċi QR li jiftaħ din it-talba f'kartiera
+scan-warning = Qatt tiskennja kodiċi bħal dan li jkun bagħatlek xi ħadd: dik il-persuna tkun tidħol f'ismek.
+scan-warning-signing = Qatt tiskennja kodiċi bħal dan li jkun bagħatlek xi ħadd: tkun qed tiffirma t-talba ta' dik il-persuna.
+waiting-title = Qed nistennew il-kartiera
+waiting-text = Din il-paġna tkompli waħedha malli l-kartiera tiegħek twieġeb.
+waiting-button = Weġibt
+checking-title = Mument wieħed
+checking-text = Qed niċċekkjaw it-tweġiba tal-kartiera tiegħek…
+checking-needs-script = Dan il-pass jeħtieġ il-JavaScript. Ippermettih għal dan is-sit, imbagħad erġa' tella' din il-paġna.
+
+sign-out-title = Trid toħroġ?
+sign-out-text = Ikollok bżonn il-kartiera tiegħek biex terġa' tidħol.
+sign-out-button = Oħroġ
+signed-out-title = Ħriġt mis-sessjoni
+signed-out-text = Dan il-brawżer m'għadux iżomm dak li qsamt.
+
+sending-title = Iffirmat
+sending-text = Qed jintbagħat dak li ffirmajt…
+sending-button = Ibagħtu
+form-title = Iċċekkja dak li daħħalt
+form-text = Ma ntbagħat xejn. Tista' tibdel dak li daħħalt, imbagħad tiffirmah fil-kartiera tiegħek.
+form-button = Iffirma u ibgħat
+form-not-sent = Il-formola tiegħek ma ntbagħtitx.
+form-sent-title = Dan diġà ntbagħat
+form-sent-text = Ma ntbagħatx mill-ġdid. Fittex ir-riżultat fuq is-sit qabel ma tirrepetih.
+form-unknown-title = Jista' jkun li dan intbagħat
+form-unknown-text = Iċċekkja fuq is-sit jekk għaddiex qabel ma tirrepetih.
+form-undelivered-title = Dan ma twassalx
+form-undelivered-text = Is-sit ma setax jintlaħaq, għalhekk ma ntbagħat xejn. Tista' terġa' tipprova mingħajr riskju.
+form-expired-title = Dan ma ġiex iffirmat fil-ħin
+form-expired-text = Ma ntbagħat xejn. Tista' terġa' tipprova mingħajr riskju.
+form-mismatch-title = Dan mhuwiex dak li ġie ffirmat
+form-mismatch-text = Ma ntbagħat xejn, għax it-talba u l-firma ma jaqblux.
+form-unusable-title = Il-formola ma tistax tiġi ffirmata
+form-unusable-text = Ma ntbagħat xejn. Mur lura u erġa' iftaħ il-formola. Jekk dan ma jgħinx, staqsi lil min imexxi dan is-sit.
+form-files-text = Ma ntbagħat xejn, għax formola li jista' jkun fiha fajls ma tistax tiġi ffirmata. Staqsi lil min imexxi dan is-sit għal mod ieħor kif tibgħatha.
+
+field-missing = Imla “{ $field }”.
+field-not-a-number = Ikteb “{ $field }” b'ċifri biss, u b'punt qabel id-deċimali jekk ikun hemm, pereżempju 1000.50.
+field-too-small = Il-valur ta' “{ $field }” irid ikun mill-inqas { $limit }.
+field-too-large = Il-valur ta' “{ $field }” ma jistax ikun aktar minn { $limit }.
+field-too-long = { $count ->
+    [one] It-test ta' “{ $field }” huwa twil wisq. Neħħi { $count } karattru.
+    [two] It-test ta' “{ $field }” huwa twil wisq. Neħħi madwar { $count } karattri.
+    [few] It-test ta' “{ $field }” huwa twil wisq. Neħħi madwar { $count } karattri.
+    [many] It-test ta' “{ $field }” huwa twil wisq. Neħħi madwar { $count }-il karattru.
+   *[other] It-test ta' “{ $field }” huwa twil wisq. Neħħi madwar { $count } karattru.
+}
+field-characters = It-test ta' “{ $field }” fih karattri li ma jistgħux jiġu ffirmati hawn. Uża biss l-ittri minn A sa Z mingħajr aċċenti (mhux ċ, ġ, ħ jew ż), ċifri u punteġġjatura komuni.
+
+too-young-title = { $years ->
+    [two] Irid ikollok { $years } snin jew aktar
+    [few] Irid ikollok { $years } snin jew aktar
+    [many] Irid ikollok { $years }-il sena jew aktar
+   *[other] Irid ikollok { $years } sena jew aktar
+}
+too-young-text = Il-kredenzjali li qsamt ma turix li għalaqt din l-età.
+too-old-title = { $years ->
+    [two] Irid ikollok inqas minn { $years } snin
+    [few] Irid ikollok inqas minn { $years } snin
+    [many] Irid ikollok inqas minn { $years }-il sena
+   *[other] Irid ikollok inqas minn { $years } sena
+}
+too-old-text = { $years ->
+    [two] Il-kredenzjali li qsamt turi li għandek { $years } snin jew aktar.
+    [few] Il-kredenzjali li qsamt turi li għandek { $years } snin jew aktar.
+    [many] Il-kredenzjali li qsamt turi li għandek { $years }-il sena jew aktar.
+   *[other] Il-kredenzjali li qsamt turi li għandek { $years } sena jew aktar.
+}
+age-unproven-title = L-età tiegħek ma ntwerietx
+age-unproven-text = { $years ->
+    [two] Dak li qasmet il-kartiera tiegħek ma jurix li għandek { $years } snin jew aktar.
+    [few] Dak li qasmet il-kartiera tiegħek ma jurix li għandek { $years } snin jew aktar.
+    [many] Dak li qasmet il-kartiera tiegħek ma jurix li għandek { $years }-il sena jew aktar.
+   *[other] Dak li qasmet il-kartiera tiegħek ma jurix li għandek { $years } sena jew aktar.
+}
+mismatch-title = Din il-paġna mhix miftuħa għalik
+mismatch-text = Il-kredenzjali tiegħek hija ġenwina, iżda ma tissodisfax il-kundizzjonijiet ta' dan is-sit.
+denied-title = Dan mhuwiex permess
+denied-text = Il-kredenzjali tiegħek hija ġenwina, iżda din it-talba ma tissodisfax il-kundizzjonijiet tas-sit.
+banned-title = M'għadx għandek aċċess
+banned-text = Jekk taħseb li dan huwa żball, staqsi lil min imexxi dan is-sit.
+revoked-title = Il-kredenzjali m'għadhiex valida
+revoked-text = Min ħariġha rtiraha, u jista' jgħidlek għaliex.
+outdated-title = L-ID tiegħek skadiet
+outdated-text = Ġeddidha fil-kartiera tiegħek, imbagħad erġa' pprova.
+left-out-title = Xi ħaġa tħalliet barra
+left-out-text = Il-kartiera tiegħek ma qasmitx dak kollu li jitlob dan is-sit.
+untrusted-title = Is-sit ma jistax juża dik il-kredenzjali
+untrusted-text = Jaċċetta tipi oħra, jew dawk maħruġa minn entitajiet oħra.
+unusable-title = It-tweġiba tal-kartiera ma setgħetx tintuża
+unusable-text = Erġa' pprova, jew agħżel kartiera oħra.
+unchecked-title = L-ID ma tistax tiġi ċċekkjata bħalissa
+unchecked-text = Erġa' pprova ftit ieħor.
+declined-title = Ma nqasam xejn
+declined-text = Int irrifjutajt, jew il-kartiera tiegħek ma fiha l-ebda kredenzjali adattata.
+expired-title = Il-ħin għad-dħul skada
+expired-text = Id-dħul ħa wisq ħin, jew il-link tiegħu diġà ntuża.
+lost-title = Din il-paġna skadiet
+lost-text = Jekk kont qed tibgħat formola, iċċekkja fuq is-sit jekk għaddietx qabel ma terġa' tibgħatha.
+other-browser-title = Dan huwa brawżer ieħor
+other-browser-text = Għas-sigurtà tiegħek, id-dħul irid jintemm fil-brawżer fejn beda.
+no-cookies-title = Il-cookies huma mitfija
+no-cookies-text = Biex tidħol hemm bżonn il-cookies. L-ewwel ippermettihom għal dan is-sit.
+not-started-title = Id-dħul ma setax jibda
+not-started-text = Erġa' tella' din il-paġna, u pprova mill-ġdid.
+no-sign-in-title = Il-paġna teħtieġ kredenzjali valida
+no-sign-in-text = Ma tistax tidħol minn din il-paġna. Iftaħha permezz tal-app jew tal-link li tak is-sit.
+slow-down-title = Jekk jogħġbok stenna ftit
+slow-down-text = Waslu ħafna talbiet min-network tiegħek fi żmien qasir.
+unavailable-title = Il-paġna mhix disponibbli bħalissa
+unavailable-text = Erġa' pprova ftit ieħor.
+not-found-title = Din il-paġna ma teżistix
+not-found-text = Il-link jista' jkun qadim jew miktub ħażin.
+too-large-title = Dan huwa wisq biex jintbagħat
+too-large-text = Ma ntbagħat xejn. Mur lura, u ibgħat inqas test jew fajl iżgħar.
+bad-request-title = Il-paġna ma tistax tinfetaħ hekk
+bad-request-text = Mur lura għas-sit, u uża l-links u l-buttuni tiegħu stess.

@@ -1,0 +1,199 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Dalej
+try-again = Spróbuj ponownie
+start-again = Zacznij od nowa
+start-again-here = Zacznij od nowa w tej przeglądarce
+use-another-credential = Użyj innego poświadczenia
+back-to-site = Wróć do serwisu
+logo = Logo tego serwisu
+request-id = Żądanie
+
+welcome-title = Kontynuuj z portfelem
+choose-title = Wybierz portfel
+site-asks = { $site } prosi o następujące dane:
+this-site-asks = Ten serwis prosi o następujące dane:
+signing-note = Portfel wyświetli wprowadzone dane do podpisania.
+unsent-note = Wprowadzone przed chwilą dane nie zostały wysłane. Później trzeba będzie wysłać je ponownie.
+wallet-asks-first = Portfel pokaże, co udostępni, i najpierw poprosi Cię o zgodę.
+wallets-need-script = Aby użyć portfela ({ $wallets }), zezwól na JavaScript w tym serwisie i odśwież stronę.
+wallets-out-of-reach = Ta przeglądarka nie może połączyć się z portfelem ({ $wallets }). Może się to udać w przeglądarce na urządzeniu, na którym masz ten portfel.
+wallet-by-link = { $wallet }: otwórz za pomocą linku
+wallet-ready-title = Gotowe
+wallet-ready-text = Naciśnij „{ $wallet }” jeszcze raz, aby otworzyć portfel.
+wallet-cancelled-text = Operacja została przez Ciebie anulowana albo w portfelu nie ma odpowiedniego dokumentu. Możesz spróbować ponownie.
+offline-title = Nie udało się
+offline-text = Sprawdź połączenie i spróbuj ponownie lub wybierz inny sposób.
+preset-eu = Europejski portfel tożsamości cyfrowej
+preset-eu-age = Aplikacja UE do weryfikacji wieku
+
+ask-over = { $years ->
+    [one] potwierdzenie, że masz co najmniej { $years } rok
+    [few] potwierdzenie, że masz co najmniej { $years } lata
+    [many] potwierdzenie, że masz co najmniej { $years } lat
+   *[other] potwierdzenie, że masz co najmniej { $years } roku
+}
+ask-under = { $years ->
+    [one] potwierdzenie, że masz mniej niż { $years } rok
+    [few] potwierdzenie, że masz mniej niż { $years } lata
+    [many] potwierdzenie, że masz mniej niż { $years } lat
+   *[other] potwierdzenie, że masz mniej niż { $years } roku
+}
+ask-whether-over = { $years ->
+    [one] informacja, czy masz co najmniej { $years } rok
+    [few] informacja, czy masz co najmniej { $years } lata
+    [many] informacja, czy masz co najmniej { $years } lat
+   *[other] informacja, czy masz co najmniej { $years } roku
+}
+ask-national = potwierdzenie, że masz obywatelstwo państwa o kodzie { $country }
+ask-whether-national = informacja, czy masz obywatelstwo państwa o kodzie { $country }
+ask-by-birth-date = { $age } (niektóre dokumenty mogą to wykazać tylko przez datę urodzenia, która nie jest przechowywana)
+ask-by-birth-date-kept = { $age } (niektóre dokumenty mogą to wykazać tylko przez datę urodzenia, która jest przechowywana razem z tym, co podpisujesz)
+ask-identifier = identyfikator, który pozwoli serwisowi ponownie Cię rozpoznać
+ask-anything = dane z poświadczenia, które zechcesz udostępnić
+ask-optional = { $phrase }, jeśli chcesz
+ask-both = { $first } oraz { $second }
+ask-either = { $first } albo { $second }
+names-either = { $first } lub { $second }
+ask-other = Twoje dane „{ $name }”
+claim-given_name = Twoje imię
+claim-family_name = Twoje nazwisko
+claim-birthdate = Twoja data urodzenia
+claim-place_of_birth = Twoje miejsce urodzenia
+claim-email = Twój adres e-mail
+claim-phone_number = Twój numer telefonu
+claim-nationalities = Twoje obywatelstwo
+claim-picture = Twoje zdjęcie
+claim-address = Twój adres
+claim-locality = Twoja miejscowość
+claim-postal_code = Twój kod pocztowy
+claim-country = Twój kraj
+claim-document_number = numer Twojego dokumentu
+claim-expiry_date = data ważności Twojego dokumentu
+claim-issuing_country = państwo, które wydało Twój dokument
+claim-driving_privileges = pojazdy, którymi możesz kierować
+claim-sub = Twój identyfikator
+
+email-title = Twój adres e-mail
+email-text = Firma Proof potrzebuje go, aby znaleźć Twoje konto.
+email-label = Adres e-mail
+open-title = Otwórz portfel
+open-here = Otwórz portfel na tym urządzeniu
+scan-title = Lub zeskanuj kod telefonem
+scan-image = Kod QR, który otwiera to żądanie w portfelu
+scan-warning = Nigdy nie skanuj takiego kodu otrzymanego od innej osoby: w ten sposób zaloguje się ona jako Ty.
+scan-warning-signing = Nigdy nie skanuj takiego kodu otrzymanego od innej osoby: w ten sposób podpiszesz jej żądanie.
+waiting-title = Czekamy na Twój portfel
+waiting-text = Gdy portfel odpowie, strona sama przejdzie dalej.
+waiting-button = Odpowiedź wysłana
+checking-title = Chwileczkę
+checking-text = Sprawdzamy odpowiedź portfela…
+checking-needs-script = Ten krok wymaga JavaScriptu. Zezwól na niego w tym serwisie, a potem odśwież stronę.
+
+sign-out-title = Wylogować się?
+sign-out-text = Do ponownego zalogowania potrzebny będzie portfel.
+sign-out-button = Wyloguj się
+signed-out-title = Wylogowano
+signed-out-text = Ta przeglądarka nie przechowuje już udostępnionych danych.
+
+sending-title = Podpisano
+sending-text = Wysyłamy podpisane dane…
+sending-button = Wyślij
+form-title = Sprawdź wprowadzone dane
+form-text = Nic nie zostało wysłane. Możesz zmienić wprowadzone dane, a potem podpisać je w portfelu.
+form-button = Podpisz i wyślij
+form-not-sent = Formularz nie został wysłany.
+form-sent-title = Formularz został już wysłany
+form-sent-text = Nie wysłano go ponownie. Zanim powtórzysz operację, sprawdź jej wynik w serwisie.
+form-unknown-title = Formularz mógł zostać wysłany
+form-unknown-text = Zanim powtórzysz operację, sprawdź w serwisie, czy została wykonana.
+form-undelivered-title = Formularza nie dostarczono
+form-undelivered-text = Nie udało się połączyć z serwisem, więc nic nie zostało wysłane. Możesz bezpiecznie spróbować ponownie.
+form-expired-title = Nie podpisano na czas
+form-expired-text = Nic nie zostało wysłane. Możesz bezpiecznie spróbować ponownie.
+form-mismatch-title = Podpisano inne dane
+form-mismatch-text = Nic nie zostało wysłane, ponieważ żądanie nie zgadza się z podpisem.
+form-unusable-title = Nie można podpisać formularza
+form-unusable-text = Nic nie zostało wysłane. Wróć i otwórz formularz ponownie. Jeśli to nie pomoże, skontaktuj się z obsługą serwisu.
+form-files-text = Nic nie zostało wysłane, ponieważ nie można podpisać formularza, do którego da się dołączać pliki. Zapytaj obsługę serwisu o inny sposób wysłania.
+
+field-missing = Wypełnij pole „{ $field }”.
+field-not-a-number = W polu „{ $field }” wpisz tylko cyfry, a część dziesiętną oddziel kropką, na przykład 1000.50.
+field-too-small = Wartość w polu „{ $field }” musi wynosić co najmniej { $limit }.
+field-too-large = Wartość w polu „{ $field }” może wynosić najwyżej { $limit }.
+field-too-long = { $count ->
+    [one] Tekst w polu „{ $field }” jest za długi. Skróć go o { $count } znak.
+    [few] Tekst w polu „{ $field }” jest za długi. Skróć go o około { $count } znaki.
+    [many] Tekst w polu „{ $field }” jest za długi. Skróć go o około { $count } znaków.
+   *[other] Tekst w polu „{ $field }” jest za długi. Skróć go o około { $count } znaku.
+}
+field-characters = Pole „{ $field }” zawiera znaki, których nie można tu podpisać. Używaj tylko liter od A do Z bez polskich znaków i innych znaków diakrytycznych, cyfr oraz typowych znaków interpunkcyjnych.
+
+too-young-title = { $years ->
+    [one] Musisz mieć co najmniej { $years } rok
+    [few] Musisz mieć co najmniej { $years } lata
+    [many] Musisz mieć co najmniej { $years } lat
+   *[other] Musisz mieć co najmniej { $years } roku
+}
+too-young-text = Udostępnione poświadczenie tego nie potwierdza.
+too-old-title = { $years ->
+    [one] Musisz mieć mniej niż { $years } rok
+    [few] Musisz mieć mniej niż { $years } lata
+    [many] Musisz mieć mniej niż { $years } lat
+   *[other] Musisz mieć mniej niż { $years } roku
+}
+too-old-text = { $years ->
+    [one] Z udostępnionego poświadczenia wynika, że masz co najmniej { $years } rok.
+    [few] Z udostępnionego poświadczenia wynika, że masz co najmniej { $years } lata.
+    [many] Z udostępnionego poświadczenia wynika, że masz co najmniej { $years } lat.
+   *[other] Z udostępnionego poświadczenia wynika, że masz co najmniej { $years } roku.
+}
+age-unproven-title = Nie potwierdzono wieku
+age-unproven-text = { $years ->
+    [one] Dane udostępnione przez portfel nie potwierdzają, że masz co najmniej { $years } rok.
+    [few] Dane udostępnione przez portfel nie potwierdzają, że masz co najmniej { $years } lata.
+    [many] Dane udostępnione przez portfel nie potwierdzają, że masz co najmniej { $years } lat.
+   *[other] Dane udostępnione przez portfel nie potwierdzają, że masz co najmniej { $years } roku.
+}
+mismatch-title = Nie masz dostępu do tej strony
+mismatch-text = Twoje poświadczenie jest autentyczne, ale nie spełnia warunków tego serwisu.
+denied-title = To nie jest dozwolone
+denied-text = Twoje poświadczenie jest autentyczne, ale to żądanie nie spełnia warunków serwisu.
+banned-title = Nie masz już dostępu
+banned-text = Jeśli uważasz, że to pomyłka, skontaktuj się z obsługą serwisu.
+revoked-title = Poświadczenie nie jest już ważne
+revoked-text = Wystawca je unieważnił i może podać Ci powód.
+outdated-title = Twój dokument jest nieaktualny
+outdated-text = Odnów go w portfelu, a potem spróbuj ponownie.
+left-out-title = Brakuje części danych
+left-out-text = Portfel nie udostępnił wszystkich danych, o które prosi ten serwis.
+untrusted-title = Serwis nie może użyć tego poświadczenia
+untrusted-text = Przyjmuje poświadczenia innego rodzaju lub od innych wystawców.
+unusable-title = Nie udało się użyć odpowiedzi portfela
+unusable-text = Spróbuj ponownie lub wybierz inny portfel.
+unchecked-title = Nie można teraz sprawdzić dokumentu
+unchecked-text = Spróbuj ponownie za chwilę.
+declined-title = Niczego nie udostępniono
+declined-text = Prośba została przez Ciebie odrzucona albo w portfelu nie ma odpowiedniego poświadczenia.
+expired-title = To logowanie wygasło
+expired-text = Trwało zbyt długo albo link został już użyty.
+lost-title = Ta strona wygasła
+lost-text = Jeśli stało się to przy wysyłaniu formularza, przed powtórzeniem operacji sprawdź w serwisie, czy została wykonana.
+other-browser-title = To jest inna przeglądarka
+other-browser-text = Dla Twojego bezpieczeństwa logowanie trzeba zakończyć w przeglądarce, w której się rozpoczęło.
+no-cookies-title = Pliki cookie są wyłączone
+no-cookies-text = Logowanie wymaga plików cookie. Najpierw zezwól na nie w tym serwisie.
+not-started-title = Nie udało się rozpocząć logowania
+not-started-text = Odśwież stronę i spróbuj ponownie.
+no-sign-in-title = Strona wymaga ważnego poświadczenia
+no-sign-in-text = Z tej strony nie można się zalogować. Otwórz ją za pomocą aplikacji lub linku otrzymanego od serwisu.
+slow-down-title = Poczekaj chwilę
+slow-down-text = Z Twojej sieci nadeszło wiele żądań w krótkim czasie.
+unavailable-title = Strona jest teraz niedostępna
+unavailable-text = Spróbuj ponownie za chwilę.
+not-found-title = Nie ma takiej strony
+not-found-text = Link może być nieaktualny lub błędnie wpisany.
+too-large-title = Za dużo danych do wysłania
+too-large-text = Nic nie zostało wysłane. Wróć i wyślij krótszy tekst lub mniejszy plik.
+bad-request-title = Nie można tak otworzyć tej strony
+bad-request-text = Wróć do serwisu i skorzystaj z jego linków i przycisków.

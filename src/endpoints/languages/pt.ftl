@@ -1,0 +1,184 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Continuar
+try-again = Tentar novamente
+start-again = Recomeçar
+start-again-here = Recomeçar neste navegador
+use-another-credential = Utilizar outra credencial
+back-to-site = Voltar ao site
+logo = Logótipo deste site
+request-id = Pedido
+
+welcome-title = Continue com a sua carteira
+choose-title = Escolha a sua carteira
+site-asks = { $site } pede para saber:
+this-site-asks = Este site pede para saber:
+signing-note = A sua carteira vai mostrar o que introduziu, para que o assine.
+unsent-note = O que acabou de introduzir não foi enviado. Terá de o enviar novamente a seguir.
+wallet-asks-first = A sua carteira mostra-lhe o que vai partilhar e pede primeiro a sua autorização.
+wallets-need-script = Para utilizar { $wallets }, permita o JavaScript neste site e recarregue a página.
+wallets-out-of-reach = Este navegador não consegue comunicar com { $wallets }. Um navegador no dispositivo onde está essa carteira talvez consiga.
+wallet-by-link = { $wallet }: abrir antes com uma ligação
+wallet-ready-title = Pronto
+wallet-ready-text = Prima «{ $wallet }» mais uma vez para abrir a sua carteira.
+wallet-cancelled-text = Cancelou, ou a sua carteira não tem um documento de identificação adequado. Pode tentar novamente.
+offline-title = Não funcionou
+offline-text = Verifique a sua ligação à Internet e tente novamente, ou escolha outra opção.
+preset-eu = Carteira Europeia de Identidade Digital
+preset-eu-age = Aplicação de verificação da idade da UE
+
+ask-over = { $years ->
+    [one] que tem { $years } ano ou mais
+   *[other] que tem { $years } anos ou mais
+}
+ask-under = { $years ->
+    [one] que tem menos de { $years } ano
+   *[other] que tem menos de { $years } anos
+}
+ask-whether-over = { $years ->
+    [one] se tem { $years } ano ou mais
+   *[other] se tem { $years } anos ou mais
+}
+ask-national = que tem a nacionalidade do país { $country }
+ask-whether-national = se tem a nacionalidade do país { $country }
+ask-by-birth-date = { $age } (alguns documentos de identificação só o podem comprovar com a sua data de nascimento, que não é guardada)
+ask-by-birth-date-kept = { $age } (alguns documentos de identificação só o podem comprovar com a sua data de nascimento, que é guardada com o que assinar)
+ask-identifier = um identificador que permita ao site voltar a reconhecer que é a mesma pessoa
+ask-anything = o que decidir partilhar da sua credencial
+ask-optional = { $phrase }, se assim o desejar
+ask-both = { $first } e { $second }
+ask-either = { $first }, ou { $second }
+names-either = { $first } ou { $second }
+ask-other = o seu dado «{ $name }»
+claim-given_name = o seu nome próprio
+claim-family_name = o seu apelido
+claim-birthdate = a sua data de nascimento
+claim-place_of_birth = o seu local de nascimento
+claim-email = o seu endereço de e-mail
+claim-phone_number = o seu número de telefone
+claim-nationalities = a sua nacionalidade
+claim-picture = a sua fotografia
+claim-address = a sua morada
+claim-locality = a sua localidade
+claim-postal_code = o seu código postal
+claim-country = o seu país
+claim-document_number = o número do seu documento
+claim-expiry_date = a data de validade do seu documento de identificação
+claim-issuing_country = o país que emitiu o seu documento de identificação
+claim-driving_privileges = os veículos que pode conduzir
+claim-sub = o seu identificador
+
+email-title = O seu endereço de e-mail
+email-text = A Proof precisa dele para encontrar a sua conta.
+email-label = Endereço de e-mail
+open-title = Abra a sua carteira
+open-here = Abrir a carteira neste dispositivo
+scan-title = Ou leia o código com o telemóvel
+scan-image = Código QR que abre este pedido numa carteira
+scan-warning = Nunca leia um código destes que alguém lhe tenha enviado: essa pessoa iniciaria sessão em seu nome.
+scan-warning-signing = Nunca leia um código destes que alguém lhe tenha enviado: estaria a assinar o pedido dessa pessoa.
+waiting-title = A aguardar a sua carteira
+waiting-text = Esta página avança automaticamente assim que a sua carteira responder.
+waiting-button = Já respondi
+checking-title = Um momento
+checking-text = A verificar a resposta da sua carteira…
+checking-needs-script = Este passo requer JavaScript. Permita-o neste site e depois recarregue a página.
+
+sign-out-title = Terminar sessão?
+sign-out-text = Vai precisar da sua carteira para voltar a iniciar sessão.
+sign-out-button = Terminar sessão
+signed-out-title = Sessão terminada
+signed-out-text = O que partilhou já não está guardado neste navegador.
+
+sending-title = Assinado
+sending-text = A enviar o que assinou…
+sending-button = Enviar
+form-title = Verifique o que introduziu
+form-text = Nada foi enviado. Pode alterar o que introduziu e depois assiná-lo na sua carteira.
+form-button = Assinar e enviar
+form-not-sent = O seu formulário não foi enviado.
+form-sent-title = Já foi enviado
+form-sent-text = Não foi enviado de novo. Consulte o resultado no site antes de repetir a operação.
+form-unknown-title = Pode ter sido enviado
+form-unknown-text = Verifique no site se a operação foi realizada antes de a repetir.
+form-undelivered-title = Não foi entregue
+form-undelivered-text = Não foi possível contactar o site, pelo que nada foi enviado. Pode tentar novamente com segurança.
+form-expired-title = Não foi assinado a tempo
+form-expired-text = Nada foi enviado. Pode tentar novamente com segurança.
+form-mismatch-title = Não é isto que foi assinado
+form-mismatch-text = Nada foi enviado, porque o pedido e a assinatura não coincidem.
+form-unusable-title = Não é possível assinar este formulário
+form-unusable-text = Nada foi enviado. Volte atrás e abra novamente o formulário. Se o problema persistir, contacte os responsáveis por este site.
+form-files-text = Nada foi enviado, porque não é possível assinar um formulário que possa incluir ficheiros. Peça aos responsáveis por este site outra forma de o enviar.
+
+field-missing = Preencha o campo «{ $field }».
+field-not-a-number = No campo «{ $field }», escreva apenas algarismos, com um ponto antes de eventuais casas decimais, por exemplo 1000.50.
+field-too-small = O valor de «{ $field }» tem de ser, no mínimo, { $limit }.
+field-too-large = O valor de «{ $field }» tem de ser, no máximo, { $limit }.
+field-too-long = { $count ->
+    [one] O texto de «{ $field }» é demasiado longo. Encurte-o em { $count } carácter.
+    [many] O texto de «{ $field }» é demasiado longo. Encurte-o em cerca de { $count } de caracteres.
+   *[other] O texto de «{ $field }» é demasiado longo. Encurte-o em cerca de { $count } caracteres.
+}
+field-characters = O campo «{ $field }» contém caracteres que não podem ser assinados aqui. Utilize apenas letras de A a Z sem acentos nem cedilhas, algarismos e pontuação comum.
+
+too-young-title = { $years ->
+    [one] Tem de ter { $years } ano ou mais
+   *[other] Tem de ter { $years } anos ou mais
+}
+too-young-text = A credencial que partilhou não comprova que tem essa idade.
+too-old-title = { $years ->
+    [one] Tem de ter menos de { $years } ano
+   *[other] Tem de ter menos de { $years } anos
+}
+too-old-text = { $years ->
+    [one] A credencial que partilhou indica que tem { $years } ano ou mais.
+   *[other] A credencial que partilhou indica que tem { $years } anos ou mais.
+}
+age-unproven-title = A sua idade não foi comprovada
+age-unproven-text = { $years ->
+    [one] O que a sua carteira partilhou não comprova que tem { $years } ano ou mais.
+   *[other] O que a sua carteira partilhou não comprova que tem { $years } anos ou mais.
+}
+mismatch-title = Não tem acesso a esta página
+mismatch-text = A sua credencial é autêntica, mas não cumpre as condições deste site.
+denied-title = Isto não é permitido
+denied-text = A sua credencial é autêntica, mas este pedido não cumpre as condições do site.
+banned-title = Já não tem acesso
+banned-text = Se considera que se trata de um erro, contacte os responsáveis por este site.
+revoked-title = A sua credencial já não é válida
+revoked-text = A entidade emissora revogou-a e pode indicar-lhe o motivo.
+outdated-title = O seu documento caducou
+outdated-text = Renove-o na sua carteira e depois tente novamente.
+left-out-title = Faltam dados
+left-out-text = A sua carteira não partilhou tudo o que este site pede.
+untrusted-title = Este site não aceita essa credencial
+untrusted-text = Aceita credenciais de outro tipo ou de outras entidades emissoras.
+unusable-title = Resposta da carteira não utilizável
+unusable-text = Tente novamente ou escolha outra carteira.
+unchecked-title = Não é possível verificar agora o seu documento
+unchecked-text = Tente novamente dentro de momentos.
+declined-title = Nada foi partilhado
+declined-text = Recusou, ou a sua carteira não tem uma credencial adequada.
+expired-title = Este início de sessão expirou
+expired-text = Demorou demasiado tempo, ou a ligação já foi utilizada.
+lost-title = Esta página expirou
+lost-text = Se estava a enviar um formulário, verifique no site se a operação foi realizada antes de a repetir.
+other-browser-title = Este é outro navegador
+other-browser-text = Para sua proteção, o início de sessão tem de ser concluído no navegador em que começou.
+no-cookies-title = Os cookies estão desativados
+no-cookies-text = Para iniciar sessão são necessários cookies. Permita-os primeiro neste site.
+not-started-title = O início de sessão não pôde começar
+not-started-text = Recarregue a página e tente novamente.
+no-sign-in-title = É necessária uma credencial válida
+no-sign-in-text = Não pode iniciar sessão a partir desta página. Abra-a através da aplicação ou da ligação que o site lhe forneceu.
+slow-down-title = Aguarde um momento
+slow-down-text = Chegaram muitos pedidos da sua rede em pouco tempo.
+unavailable-title = Página indisponível de momento
+unavailable-text = Tente novamente dentro de momentos.
+not-found-title = Esta página não existe
+not-found-text = A ligação pode ser antiga ou estar mal escrita.
+too-large-title = Demasiado grande para enviar
+too-large-text = Nada foi enviado. Volte atrás e envie menos texto ou um ficheiro mais pequeno.
+bad-request-title = Esta página não pode ser aberta assim
+bad-request-text = Volte ao site e utilize as ligações e os botões do próprio site.

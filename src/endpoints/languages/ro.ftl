@@ -1,0 +1,191 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Continuați
+try-again = Încercați din nou
+start-again = Începeți din nou
+start-again-here = Începeți din nou în acest browser
+use-another-credential = Folosiți alt atestat
+back-to-site = Înapoi la site
+logo = Sigla acestui site
+request-id = Cerere
+
+welcome-title = Continuați cu portofelul dvs.
+choose-title = Alegeți portofelul
+site-asks = { $site } dorește să afle:
+this-site-asks = Acest site dorește să afle:
+signing-note = Portofelul vă va arăta datele introduse, ca să le semnați.
+unsent-note = Datele pe care tocmai le-ați introdus nu au fost trimise. Va trebui să le trimiteți din nou după aceea.
+wallet-asks-first = Portofelul vă arată ce va partaja și vă cere mai întâi acordul.
+wallets-need-script = Pentru a folosi { $wallets }, permiteți JavaScript pentru acest site și reîncărcați pagina.
+wallets-out-of-reach = Acest browser nu poate accesa { $wallets }. Este posibil să reușească un browser de pe dispozitivul pe care se află acel portofel.
+wallet-by-link = { $wallet }: deschideți printr-un link
+wallet-ready-title = Gata
+wallet-ready-text = Apăsați încă o dată pe „{ $wallet }” pentru a deschide portofelul.
+wallet-cancelled-text = Ați anulat sau portofelul dvs. nu conține un act de identitate potrivit. Puteți încerca din nou.
+offline-title = Nu a funcționat
+offline-text = Verificați conexiunea și încercați din nou sau alegeți altă metodă.
+preset-eu = Portofelul european pentru identitatea digitală
+preset-eu-age = Aplicația UE de verificare a vârstei
+
+ask-over = { $years ->
+    [one] că aveți cel puțin { $years } an
+    [few] că aveți cel puțin { $years } ani
+   *[other] că aveți cel puțin { $years } de ani
+}
+ask-under = { $years ->
+    [one] că aveți sub { $years } an
+    [few] că aveți sub { $years } ani
+   *[other] că aveți sub { $years } de ani
+}
+ask-whether-over = { $years ->
+    [one] dacă aveți cel puțin { $years } an
+    [few] dacă aveți cel puțin { $years } ani
+   *[other] dacă aveți cel puțin { $years } de ani
+}
+ask-national = că aveți cetățenia țării { $country }
+ask-whether-national = dacă aveți cetățenia țării { $country }
+ask-by-birth-date = { $age } (unele acte de identitate pot dovedi acest lucru doar prin data nașterii, care nu este păstrată)
+ask-by-birth-date-kept = { $age } (unele acte de identitate pot dovedi acest lucru doar prin data nașterii, care este păstrată împreună cu ceea ce semnați)
+ask-identifier = un identificator care îi permite să vă recunoască ulterior
+ask-anything = ceea ce alegeți să partajați din atestatul dvs.
+ask-optional = { $phrase }, dacă doriți
+ask-both = { $first } și { $second }
+ask-either = { $first }, sau { $second }
+names-either = { $first } sau { $second }
+ask-other = informația „{ $name }” despre dvs.
+claim-given_name = prenumele dvs.
+claim-family_name = numele dvs. de familie
+claim-birthdate = data dvs. de naștere
+claim-place_of_birth = locul dvs. de naștere
+claim-email = adresa dvs. de e-mail
+claim-phone_number = numărul dvs. de telefon
+claim-nationalities = cetățenia dvs.
+claim-picture = fotografia dvs.
+claim-address = adresa dvs.
+claim-locality = localitatea dvs.
+claim-postal_code = codul dvs. poștal
+claim-country = țara dvs.
+claim-document_number = numărul documentului dvs.
+claim-expiry_date = data la care expiră actul dvs. de identitate
+claim-issuing_country = țara care a emis actul dvs. de identitate
+claim-driving_privileges = vehiculele pe care aveți dreptul să le conduceți
+claim-sub = identificatorul dvs.
+
+email-title = Adresa dvs. de e-mail
+email-text = Proof are nevoie de ea pentru a vă găsi contul.
+email-label = Adresă de e-mail
+open-title = Deschideți portofelul
+open-here = Deschideți portofelul pe acest dispozitiv
+scan-title = Sau scanați cu telefonul
+scan-image = Cod QR care deschide această cerere într-un portofel
+scan-warning = Nu scanați niciodată un astfel de cod trimis de altcineva: acea persoană s-ar autentifica în numele dvs.
+scan-warning-signing = Nu scanați niciodată un astfel de cod trimis de altcineva: ați semna cererea acelei persoane.
+waiting-title = Se așteaptă portofelul dvs.
+waiting-text = Pagina trece automat mai departe după ce răspunde portofelul dvs.
+waiting-button = Am răspuns
+checking-title = Un moment
+checking-text = Se verifică răspunsul portofelului…
+checking-needs-script = Acest pas necesită JavaScript. Permiteți-l pentru acest site, apoi reîncărcați pagina.
+
+sign-out-title = Vă deconectați?
+sign-out-text = Veți avea nevoie de portofel pentru a vă autentifica din nou.
+sign-out-button = Deconectare
+signed-out-title = V-ați deconectat
+signed-out-text = Acest browser nu mai păstrează ceea ce ați partajat.
+
+sending-title = Semnat
+sending-text = Se trimite ceea ce ați semnat…
+sending-button = Trimiteți
+form-title = Verificați datele introduse
+form-text = Nu s-a trimis nimic. Puteți modifica datele introduse, apoi le puteți semna în portofel.
+form-button = Semnați și trimiteți
+form-not-sent = Formularul dvs. nu a fost trimis.
+form-sent-title = A fost deja trimis
+form-sent-text = Formularul nu a fost trimis din nou. Căutați rezultatul pe site înainte de a repeta operațiunea.
+form-unknown-title = Este posibil să fi fost trimis
+form-unknown-text = Verificați pe site dacă operațiunea a fost efectuată înainte de a o repeta.
+form-undelivered-title = Nu a ajuns la destinație
+form-undelivered-text = Site-ul nu a putut fi contactat, așa că nu s-a trimis nimic. Puteți încerca din nou în siguranță.
+form-expired-title = Nu a fost semnat la timp
+form-expired-text = Nu s-a trimis nimic. Puteți încerca din nou în siguranță.
+form-mismatch-title = Nu este ceea ce s-a semnat
+form-mismatch-text = Nu s-a trimis nimic, deoarece cererea și semnătura nu corespund.
+form-unusable-title = Formularul nu poate fi semnat
+form-unusable-text = Nu s-a trimis nimic. Reveniți și deschideți din nou formularul. Dacă problema persistă, adresați-vă administratorilor acestui site.
+form-files-text = Nu s-a trimis nimic, deoarece un formular care poate conține fișiere nu poate fi semnat. Cereți administratorilor acestui site o altă modalitate de a-l trimite.
+
+field-missing = Completați câmpul „{ $field }”.
+field-not-a-number = În câmpul „{ $field }” scrieți doar cifre, cu punct înaintea eventualelor zecimale, de exemplu 1000.50.
+field-too-small = Valoarea din câmpul „{ $field }” trebuie să fie cel puțin { $limit }.
+field-too-large = Valoarea din câmpul „{ $field }” trebuie să fie cel mult { $limit }.
+field-too-long = { $count ->
+    [one] Textul din câmpul „{ $field }” este prea lung. Scurtați-l cu { $count } caracter.
+    [few] Textul din câmpul „{ $field }” este prea lung. Scurtați-l cu aproximativ { $count } caractere.
+   *[other] Textul din câmpul „{ $field }” este prea lung. Scurtați-l cu aproximativ { $count } de caractere.
+}
+field-characters = Câmpul „{ $field }” conține caractere care nu pot fi semnate aici. Folosiți doar litere de la A la Z fără diacritice, cifre și semne de punctuație obișnuite.
+
+too-young-title = { $years ->
+    [one] Trebuie să aveți cel puțin { $years } an
+    [few] Trebuie să aveți cel puțin { $years } ani
+   *[other] Trebuie să aveți cel puțin { $years } de ani
+}
+too-young-text = Atestatul pe care l-ați partajat nu dovedește acest lucru.
+too-old-title = { $years ->
+    [one] Trebuie să aveți sub { $years } an
+    [few] Trebuie să aveți sub { $years } ani
+   *[other] Trebuie să aveți sub { $years } de ani
+}
+too-old-text = { $years ->
+    [one] Atestatul pe care l-ați partajat arată că aveți cel puțin { $years } an.
+    [few] Atestatul pe care l-ați partajat arată că aveți cel puțin { $years } ani.
+   *[other] Atestatul pe care l-ați partajat arată că aveți cel puțin { $years } de ani.
+}
+age-unproven-title = Vârsta dvs. nu a fost dovedită
+age-unproven-text = { $years ->
+    [one] Datele partajate de portofel nu dovedesc că aveți cel puțin { $years } an.
+    [few] Datele partajate de portofel nu dovedesc că aveți cel puțin { $years } ani.
+   *[other] Datele partajate de portofel nu dovedesc că aveți cel puțin { $years } de ani.
+}
+mismatch-title = Nu aveți acces la această pagină
+mismatch-text = Atestatul dvs. este autentic, dar nu îndeplinește condițiile acestui site.
+denied-title = Acțiune nepermisă
+denied-text = Atestatul dvs. este autentic, dar această cerere nu îndeplinește condițiile site-ului.
+banned-title = Nu mai aveți acces
+banned-text = Dacă credeți că este o greșeală, adresați-vă administratorilor acestui site.
+revoked-title = Atestatul dvs. nu mai este valabil
+revoked-text = Emitentul l-a revocat și vă poate spune de ce.
+outdated-title = Actul dvs. de identitate a expirat
+outdated-text = Reînnoiți-l în portofel, apoi încercați din nou.
+left-out-title = Lipsesc date
+left-out-text = Portofelul dvs. nu a partajat tot ce solicită acest site.
+untrusted-title = Atestatul nu poate fi folosit aici
+untrusted-text = Acest site acceptă atestate de alt tip sau de la alți emitenți.
+unusable-title = Răspunsul portofelului nu a putut fi folosit
+unusable-text = Încercați din nou sau alegeți alt portofel.
+unchecked-title = Actul dvs. nu poate fi verificat acum
+unchecked-text = Încercați din nou în câteva momente.
+declined-title = Nu s-a partajat nimic
+declined-text = Ați refuzat sau portofelul dvs. nu conține un atestat potrivit.
+expired-title = Autentificarea a expirat
+expired-text = A durat prea mult sau linkul a fost deja folosit.
+lost-title = Această pagină a expirat
+lost-text = Dacă trimiteați un formular, verificați pe site dacă operațiunea a fost efectuată înainte de a o repeta.
+other-browser-title = Acesta este alt browser
+other-browser-text = Pentru siguranța dvs., autentificarea trebuie să se încheie în browserul în care a început.
+no-cookies-title = Cookie-urile sunt dezactivate
+no-cookies-text = Autentificarea necesită cookie-uri. Permiteți-le mai întâi pentru acest site.
+not-started-title = Autentificarea nu a putut începe
+not-started-text = Reîncărcați pagina și încercați din nou.
+no-sign-in-title = Este necesar un atestat valabil
+no-sign-in-text = Nu vă puteți autentifica de pe această pagină. Deschideți-o prin aplicația sau linkul primit de la site.
+slow-down-title = Vă rugăm să așteptați puțin
+slow-down-text = Din rețeaua dvs. au venit multe cereri într-un timp scurt.
+unavailable-title = Pagină momentan indisponibilă
+unavailable-text = Încercați din nou în câteva momente.
+not-found-title = Această pagină nu există
+not-found-text = Linkul poate fi vechi sau scris greșit.
+too-large-title = Prea multe date de trimis
+too-large-text = Nu s-a trimis nimic. Reveniți și trimiteți mai puțin text sau un fișier mai mic.
+bad-request-title = Pagina nu poate fi deschisă astfel
+bad-request-text = Reveniți pe site și folosiți linkurile și butoanele acestuia.

@@ -1,0 +1,199 @@
+# Translated from en.ftl by a language model, and not reviewed by a native speaker.
+
+continue = Pokračovať
+try-again = Skúsiť znova
+start-again = Začať odznova
+start-again-here = Začať odznova v tomto prehliadači
+use-another-credential = Použiť iný doklad
+back-to-site = Späť na web
+logo = Logo tohto webu
+request-id = Požiadavka
+
+welcome-title = Pokračujte s peňaženkou
+choose-title = Vyberte peňaženku
+site-asks = { $site } žiada o tieto údaje:
+this-site-asks = Tento web žiada o tieto údaje:
+signing-note = Peňaženka vám zobrazí zadané údaje na podpis.
+unsent-note = Údaje, ktoré ste práve zadali, neboli odoslané. Potom ich bude potrebné odoslať znova.
+wallet-asks-first = Peňaženka vám ukáže, čo poskytne, a najprv vás požiada o súhlas.
+wallets-need-script = Ak chcete použiť peňaženku ({ $wallets }), povoľte pre tento web JavaScript a znova načítajte stránku.
+wallets-out-of-reach = Tento prehliadač sa nemôže spojiť s peňaženkou ({ $wallets }). Môže sa to podariť v prehliadači na zariadení, v ktorom túto peňaženku máte.
+wallet-by-link = { $wallet }: otvoriť pomocou odkazu
+wallet-ready-title = Pripravené
+wallet-ready-text = Peňaženku otvoríte ďalším stlačením tlačidla „{ $wallet }“.
+wallet-cancelled-text = Akciu ste zrušili alebo v peňaženke nie je vhodný doklad. Môžete to skúsiť znova.
+offline-title = Nepodarilo sa to
+offline-text = Skontrolujte pripojenie a skúste to znova alebo zvoľte iný spôsob.
+preset-eu = Európska peňaženka digitálnej identity
+preset-eu-age = Aplikácia EÚ na overenie veku
+
+ask-over = { $years ->
+    [one] potvrdenie, že máte aspoň { $years } rok
+    [few] potvrdenie, že máte aspoň { $years } roky
+    [many] potvrdenie, že máte aspoň { $years } roka
+   *[other] potvrdenie, že máte aspoň { $years } rokov
+}
+ask-under = { $years ->
+    [one] potvrdenie, že máte menej ako { $years } rok
+    [few] potvrdenie, že máte menej ako { $years } roky
+    [many] potvrdenie, že máte menej ako { $years } roka
+   *[other] potvrdenie, že máte menej ako { $years } rokov
+}
+ask-whether-over = { $years ->
+    [one] informácia, či máte aspoň { $years } rok
+    [few] informácia, či máte aspoň { $years } roky
+    [many] informácia, či máte aspoň { $years } roka
+   *[other] informácia, či máte aspoň { $years } rokov
+}
+ask-national = potvrdenie, že máte občianstvo štátu s kódom { $country }
+ask-whether-national = informácia, či máte občianstvo štátu s kódom { $country }
+ask-by-birth-date = { $age } (niektoré doklady to môžu preukázať len dátumom narodenia, ktorý sa neuchováva)
+ask-by-birth-date-kept = { $age } (niektoré doklady to môžu preukázať len dátumom narodenia, ktorý sa uchováva spolu s tým, čo podpíšete)
+ask-identifier = identifikátor, podľa ktorého vás web nabudúce spozná
+ask-anything = údaje z dokladu, ktoré sa rozhodnete poskytnúť
+ask-optional = { $phrase }, ak chcete
+ask-both = { $first } a { $second }
+ask-either = { $first }, alebo { $second }
+names-either = { $first } alebo { $second }
+ask-other = váš údaj „{ $name }“
+claim-given_name = vaše meno
+claim-family_name = vaše priezvisko
+claim-birthdate = váš dátum narodenia
+claim-place_of_birth = vaše miesto narodenia
+claim-email = vaša e-mailová adresa
+claim-phone_number = vaše telefónne číslo
+claim-nationalities = vaše štátne občianstvo
+claim-picture = vaša fotografia
+claim-address = vaša adresa
+claim-locality = vaša obec
+claim-postal_code = vaše PSČ
+claim-country = vaša krajina
+claim-document_number = číslo vášho dokladu
+claim-expiry_date = dátum skončenia platnosti vášho dokladu
+claim-issuing_country = štát, ktorý vydal váš doklad
+claim-driving_privileges = vozidlá, ktoré smiete viesť
+claim-sub = váš identifikátor
+
+email-title = Vaša e-mailová adresa
+email-text = Spoločnosť Proof ju potrebuje na vyhľadanie vášho účtu.
+email-label = E-mailová adresa
+open-title = Otvorte peňaženku
+open-here = Otvoriť peňaženku v tomto zariadení
+scan-title = Alebo naskenujte kód telefónom
+scan-image = QR kód, ktorý otvorí túto požiadavku v peňaženke
+scan-warning = Nikdy neskenujte takýto kód, ktorý vám niekto poslal: prihlásili by ste ho tým pod svojím menom.
+scan-warning-signing = Nikdy neskenujte takýto kód, ktorý vám niekto poslal: podpísali by ste tým jeho požiadavku.
+waiting-title = Čakáme na vašu peňaženku
+waiting-text = Keď peňaženka odpovie, stránka bude sama pokračovať.
+waiting-button = Odpoveď je odoslaná
+checking-title = Okamih
+checking-text = Overujeme odpoveď vašej peňaženky…
+checking-needs-script = Tento krok vyžaduje JavaScript. Povoľte ho pre tento web a potom znova načítajte stránku.
+
+sign-out-title = Odhlásiť sa?
+sign-out-text = Na ďalšie prihlásenie budete potrebovať peňaženku.
+sign-out-button = Odhlásiť sa
+signed-out-title = Ste odhlásení
+signed-out-text = Tento prehliadač už neuchováva údaje, ktoré ste poskytli.
+
+sending-title = Podpísané
+sending-text = Odosielame podpísané údaje…
+sending-button = Odoslať
+form-title = Skontrolujte zadané údaje
+form-text = Nič nebolo odoslané. Zadané údaje môžete zmeniť a potom ich podpísať v peňaženke.
+form-button = Podpísať a odoslať
+form-not-sent = Váš formulár nebol odoslaný.
+form-sent-title = Formulár už bol odoslaný
+form-sent-text = Znova odoslaný nebol. Skôr než akciu zopakujete, vyhľadajte jej výsledok na webe.
+form-unknown-title = Formulár možno bol odoslaný
+form-unknown-text = Skôr než akciu zopakujete, overte si na webe, či sa uskutočnila.
+form-undelivered-title = Formulár nebol doručený
+form-undelivered-text = S webom sa nepodarilo spojiť, takže nič nebolo odoslané. Môžete to bez obáv skúsiť znova.
+form-expired-title = Formulár nebol podpísaný včas
+form-expired-text = Nič nebolo odoslané. Môžete to bez obáv skúsiť znova.
+form-mismatch-title = Podpísané bolo niečo iné
+form-mismatch-text = Nič nebolo odoslané, pretože požiadavka nezodpovedá podpisu.
+form-unusable-title = Tento formulár nemožno podpísať
+form-unusable-text = Nič nebolo odoslané. Vráťte sa a otvorte formulár znova. Ak to nepomôže, obráťte sa na prevádzkovateľa webu.
+form-files-text = Nič nebolo odoslané, pretože formulár, ku ktorému sa dajú priložiť súbory, nemožno podpísať. Opýtajte sa prevádzkovateľa webu na iný spôsob odoslania.
+
+field-missing = Vyplňte pole „{ $field }“.
+field-not-a-number = Do poľa „{ $field }“ zadajte len číslice a prípadné desatinné miesta oddeľte bodkou, napríklad 1000.50.
+field-too-small = Hodnota v poli „{ $field }“ musí byť aspoň { $limit }.
+field-too-large = Hodnota v poli „{ $field }“ smie byť najviac { $limit }.
+field-too-long = { $count ->
+    [one] Text v poli „{ $field }“ je príliš dlhý. Skráťte ho o { $count } znak.
+    [few] Text v poli „{ $field }“ je príliš dlhý. Skráťte ho asi o { $count } znaky.
+    [many] Text v poli „{ $field }“ je príliš dlhý. Skráťte ho asi o { $count } znaku.
+   *[other] Text v poli „{ $field }“ je príliš dlhý. Skráťte ho asi o { $count } znakov.
+}
+field-characters = Pole „{ $field }“ obsahuje znaky, ktoré tu nemožno podpísať. Použite len písmená A až Z bez diakritiky, číslice a bežnú interpunkciu.
+
+too-young-title = { $years ->
+    [one] Musíte mať aspoň { $years } rok
+    [few] Musíte mať aspoň { $years } roky
+    [many] Musíte mať aspoň { $years } roka
+   *[other] Musíte mať aspoň { $years } rokov
+}
+too-young-text = Doklad, ktorý ste poskytli, to nepreukazuje.
+too-old-title = { $years ->
+    [one] Musíte mať menej ako { $years } rok
+    [few] Musíte mať menej ako { $years } roky
+    [many] Musíte mať menej ako { $years } roka
+   *[other] Musíte mať menej ako { $years } rokov
+}
+too-old-text = { $years ->
+    [one] Z dokladu, ktorý ste poskytli, vyplýva, že máte aspoň { $years } rok.
+    [few] Z dokladu, ktorý ste poskytli, vyplýva, že máte aspoň { $years } roky.
+    [many] Z dokladu, ktorý ste poskytli, vyplýva, že máte aspoň { $years } roka.
+   *[other] Z dokladu, ktorý ste poskytli, vyplýva, že máte aspoň { $years } rokov.
+}
+age-unproven-title = Váš vek nebol preukázaný
+age-unproven-text = { $years ->
+    [one] Údaje, ktoré peňaženka poskytla, nepreukazujú, že máte aspoň { $years } rok.
+    [few] Údaje, ktoré peňaženka poskytla, nepreukazujú, že máte aspoň { $years } roky.
+    [many] Údaje, ktoré peňaženka poskytla, nepreukazujú, že máte aspoň { $years } roka.
+   *[other] Údaje, ktoré peňaženka poskytla, nepreukazujú, že máte aspoň { $years } rokov.
+}
+mismatch-title = Na túto stránku nemáte prístup
+mismatch-text = Váš doklad je pravý, ale nespĺňa podmienky tohto webu.
+denied-title = Toto nie je povolené
+denied-text = Váš doklad je pravý, ale táto požiadavka nespĺňa podmienky webu.
+banned-title = Už nemáte prístup
+banned-text = Ak si myslíte, že ide o omyl, obráťte sa na prevádzkovateľa webu.
+revoked-title = Váš doklad už neplatí
+revoked-text = Jeho vydavateľ ho zrušil a môže vám oznámiť dôvod.
+outdated-title = Váš doklad nie je aktuálny
+outdated-text = Obnovte ho v peňaženke a potom to skúste znova.
+left-out-title = Niektoré údaje chýbajú
+left-out-text = Peňaženka neposkytla všetko, o čo tento web žiada.
+untrusted-title = Web nemôže tento doklad použiť
+untrusted-text = Prijíma iné druhy dokladov alebo doklady iných vydavateľov.
+unusable-title = Odpoveď peňaženky sa nedala použiť
+unusable-text = Skúste to znova alebo vyberte inú peňaženku.
+unchecked-title = Váš doklad teraz nemožno overiť
+unchecked-text = Skúste to znova o chvíľu.
+declined-title = Nič nebolo poskytnuté
+declined-text = Žiadosť ste odmietli alebo v peňaženke nie je vhodný doklad.
+expired-title = Toto prihlásenie vypršalo
+expired-text = Trvalo príliš dlho alebo už bol jeho odkaz použitý.
+lost-title = Platnosť stránky vypršala
+lost-text = Ak ste odosielali formulár, pred zopakovaním akcie si na webe overte, či sa uskutočnila.
+other-browser-title = Toto je iný prehliadač
+other-browser-text = Pre vašu bezpečnosť treba prihlásenie dokončiť v prehliadači, v ktorom sa začalo.
+no-cookies-title = Súbory cookie sú vypnuté
+no-cookies-text = Prihlásenie vyžaduje súbory cookie. Najprv ich pre tento web povoľte.
+not-started-title = Prihlásenie sa nepodarilo začať
+not-started-text = Znova načítajte stránku a skúste to ešte raz.
+no-sign-in-title = Stránka vyžaduje platný doklad
+no-sign-in-text = Z tejto stránky sa nemožno prihlásiť. Otvorte ju pomocou aplikácie alebo odkazu, ktoré vám web poskytol.
+slow-down-title = Chvíľu počkajte, prosím
+slow-down-text = Z vašej siete prišlo za krátky čas veľa požiadaviek.
+unavailable-title = Stránka teraz nie je dostupná
+unavailable-text = Skúste to znova o chvíľu.
+not-found-title = Takáto stránka neexistuje
+not-found-text = Odkaz môže byť zastaraný alebo nesprávne zadaný.
+too-large-title = Priveľa údajov na odoslanie
+too-large-text = Nič nebolo odoslané. Vráťte sa a odošlite kratší text alebo menší súbor.
+bad-request-title = Stránku nemožno takto otvoriť
+bad-request-text = Vráťte sa na web a použite jeho odkazy a tlačidlá.

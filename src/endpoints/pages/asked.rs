@@ -1,0 +1,115 @@
+//! What a route asks of a wallet, in a person's words.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+
+use super::Language;
+use crate::protocol::dcql::{ClaimQuery, CredentialQuery, CredentialSet, Query};
+use crate::route::{HeaderSource, Route};
+
+impl Language {
+    /// Each phrase completes the sentence "This site asks to know …". `by_birth_date` says whether a wallet may be asked for
+    /// that in order to prove the age.
+    pub(in crate::endpoints) fn asked(&self, route: &Route, by_birth_date: bool) -> Vec<String> {
+        let (demand, keeps_token) =
+            (&route.demand, route.transaction.as_ref().is_some_and(|rule| rule.evidence_dir.is_some()));
+        let age = demand.min_age.map(|years| self.say_with("ask-over", &[("years", years.into())]));
+        let age = age.map(|age| match (by_birth_date, keeps_token) {
+            (false, _) => age,
+            (true, false) => self.say_with("ask-by-birth-date", &[("age", age.into())]),
+            (true, true) => self.say_with("ask-by-birth-date-kept", &[("age", age.into())]),
+        });
+        let mapped = demand.headers.iter().filter_map(|rule| match &rule.source {
+            HeaderSource::Claim(name) => rule.optional.then(|| self.optional(self.phrase(&name.to_string(), None))),
+            HeaderSource::User { .. } | HeaderSource::Holder => Some(self.say("ask-identifier")),
+        });
+        let anything = demand.forwards_all().then(|| self.say("ask-anything"));
+        distinct(age.into_iter().chain(self.queried(&demand.query)).chain(mapped).chain(anything))
+    }
+
+    /// Joins phrases with the sentence `key`, which takes a first and a second one.
+    pub(in crate::endpoints) fn join(&self, key: &str, phrases: impl IntoIterator<Item = String>) -> Option<String> {
+        phrases
+            .into_iter()
+            .reduce(|first, second| self.say_with(key, &[("first", first.into()), ("second", second.into())]))
+    }
+
+    fn queried(&self, query: &Query) -> Vec<String> {
+        let phrase = |claim: &ClaimQuery| self.phrase(&claim.path.to_string(), required_flag(claim));
+        let of_credential = |credential: &CredentialQuery| {
+            self.either(
+                credential.alternatives().into_iter().map(|set| set.into_iter().map(phrase).collect()).collect(),
+            )
+        };
+        let Some(sets) = &query.credential_sets else {
+            return query.credentials.iter().flat_map(of_credential).collect();
+        };
+        let of_option =
+            |ids: &Vec<String>| ids.iter().filter_map(|id| query.credential(id)).flat_map(of_credential).collect();
+        let of_set = |set: &CredentialSet| {
+            self.either(set.options.iter().map(of_option).chain((set.required == Some(false)).then(Vec::new)).collect())
+        };
+        sets.iter().flat_map(of_set).collect()
+    }
+
+    /// The phrases that all the `options` have, and then one phrase for the choice among the rest.
+    fn either(&self, options: Vec<Vec<String>>) -> Vec<String> {
+        let is_common = |phrase: &&String| options.iter().all(|option| option.contains(phrase));
+        let rest = |option: &Vec<String>| {
+            self.join("ask-both", option.iter().filter(|phrase| !is_common(phrase)).cloned()).unwrap_or_default()
+        };
+        let (none, some): (Vec<_>, Vec<_>) = distinct(options.iter().map(rest)).into_iter().partition(String::is_empty);
+        let choice =
+            self.join("ask-either", some).map(|choice| if none.is_empty() { choice } else { self.optional(choice) });
+        options.first().into_iter().flatten().filter(is_common).cloned().chain(choice).collect()
+    }
+
+    fn optional(&self, phrase: String) -> String {
+        self.say_with("ask-optional", &[("phrase", phrase.into())])
+    }
+
+    fn phrase(&self, name: &str, required: Option<bool>) -> String {
+        if let Some(years) = age_in(name) {
+            let key = required.map_or("ask-whether-over", |is_over| if is_over { "ask-over" } else { "ask-under" });
+            return self.say_with(key, &[("years", years.into())]);
+        }
+        if let Some(country) = name.strip_prefix("is_national.") {
+            let key = if required == Some(true) { "ask-national" } else { "ask-whether-national" };
+            return self.say_with(key, &[("country", country.to_uppercase().into())]);
+        }
+        let last = name.rsplit('.').next().unwrap_or(name);
+        let usual = match last {
+            "birth_date" => "birthdate",
+            "birth_place" => "place_of_birth",
+            "nationality" => "nationalities",
+            "portrait" => "picture",
+            "formatted" | "resident_address" => "address",
+            other => other,
+        };
+        let known = self.find(&format!("claim-{usual}"), &[]);
+        known.unwrap_or_else(|| self.say_with("ask-other", &[("name", last.replace('_', " ").into())]))
+    }
+}
+
+fn distinct(phrases: impl Iterator<Item = String>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    phrases.filter(|phrase| seen.insert(phrase.clone())).collect()
+}
+
+/// The one value that a claim must have, if that is true or false.
+pub(super) fn required_flag(claim: &ClaimQuery) -> Option<bool> {
+    match claim.values.as_deref()? {
+        [Value::Bool(flag)] => Some(*flag),
+        _ => None,
+    }
+}
+
+/// The age in the name of a claim that says whether its holder has reached it.
+pub(super) fn age_in(name: &str) -> Option<u8> {
+    ["age_equal_or_over.", "age_over_", "age_is_over."].iter().find_map(|prefix| {
+        // An mdoc's namespace may come first.
+        let (start, years) = name.rsplit_once(prefix)?;
+        years.parse().ok().filter(|_| start.is_empty() || start.ends_with('.'))
+    })
+}

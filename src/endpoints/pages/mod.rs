@@ -1,0 +1,187 @@
+//! The pages that a person sees. The template engine escapes all text, and nothing loads from another site.
+
+mod asked;
+mod explanation;
+mod language;
+mod qr;
+mod translation;
+
+use std::sync::Arc;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use bytes::Bytes;
+use fluent_bundle::FluentValue;
+use http::header::{ACCEPT_LANGUAGE, CONTENT_LANGUAGE, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY};
+use http::{HeaderValue, Response, StatusCode};
+use minijinja::value::{Kwargs, Serde};
+use minijinja::{Environment, State};
+use serde_json::{Value, json};
+use url::Url;
+
+pub(super) use self::explanation::{BACK_TO_SITE, Explanation, TRY_AGAIN};
+pub(super) use self::language::Language;
+pub(crate) use self::language::{BUILT_IN, Languages, Translation, is_built_in};
+use crate::base::base64url;
+use crate::base::reply::respond;
+use crate::crypto::random;
+use crate::gate::Request;
+
+/// The names that an operator's templates can replace.
+pub(crate) const TEMPLATES: [(&str, &str); 10] = [
+    ("layout.html", include_str!("../templates/layout.html")),
+    ("sign-in.html", include_str!("../templates/sign-in.html")),
+    ("choose.html", include_str!("../templates/choose.html")),
+    ("email.html", include_str!("../templates/email.html")),
+    ("wallet.html", include_str!("../templates/wallet.html")),
+    ("callback.html", include_str!("../templates/callback.html")),
+    ("form.html", include_str!("../templates/form.html")),
+    ("send.html", include_str!("../templates/send.html")),
+    ("sign-out.html", include_str!("../templates/sign-out.html")),
+    ("message.html", include_str!("../templates/message.html")),
+];
+/// It goes at the end of every page's head, so that it works under an operator's layout too.
+const HEAD: (&str, &str) = ("head.html", include_str!("../templates/head.html"));
+
+pub(crate) struct Pages {
+    templates: Environment<'static>,
+    languages: Arc<Languages>,
+}
+
+/// An image's media type and bytes.
+pub(crate) type Image = (&'static str, Vec<u8>);
+
+#[derive(Default)]
+pub(crate) struct Branding {
+    pub(crate) name: Option<String>,
+    pub(crate) logo: Option<Image>,
+    pub(crate) dark_logo: Option<Image>,
+    pub(crate) stylesheet: Option<String>,
+    /// The operator's templates, each with the name of the built-in one that it replaces.
+    pub(crate) templates: Vec<(&'static str, String)>,
+}
+
+impl Pages {
+    /// Loads the templates and renders each once, to find mistakes early. An error names the template and its line.
+    pub(crate) fn new(branding: Branding, languages: Languages) -> Result<Self, minijinja::Error> {
+        let (mut templates, languages) = (Environment::new(), Arc::new(languages));
+        TEMPLATES.into_iter().chain([HEAD]).try_for_each(|(name, source)| templates.add_template(name, source))?;
+        branding.templates.into_iter().try_for_each(|(name, source)| templates.add_template_owned(name, source))?;
+        let url = |image: Option<Image>| image.map(|(media_type, bytes)| data_url(media_type, &bytes));
+        templates.add_global("name", branding.name);
+        templates.add_global("logo", url(branding.logo));
+        templates.add_global("dark_logo", url(branding.dark_logo));
+        // In CSS this escape means the same, and HTML finds no end tag in it.
+        templates.add_global("stylesheet", branding.stylesheet.map(|css| css.replace("</", "<\\/")));
+        let shared = languages.clone();
+        templates.add_function("t", move |state: &State<'_, '_>, key: &str, values: Kwargs| {
+            translate(&shared, state, key, &values)
+        });
+        for (name, _) in TEMPLATES {
+            templates.get_template(name)?.render(Serde(json!({
+                "title": "", "text": "", "asked": [""], "kept": [], "wallets": [], "link": "", "ticket": "", "fields": [],
+            })))?;
+        }
+        Ok(Self { templates, languages })
+    }
+
+    pub(super) fn language(&self, request: &Request<'_>) -> &Language {
+        self.languages.choose(request.header(ACCEPT_LANGUAGE.as_str()).unwrap_or_default())
+    }
+
+    pub(super) fn show(
+        &self,
+        status: StatusCode,
+        template: &str,
+        context: Value,
+        request: &Request<'_>,
+    ) -> Response<Bytes> {
+        self.fill(respond(status, "text/plain", "This page could not be shown.\n"), template, context, request)
+    }
+
+    /// Makes a page the body of a response. If an operator's template fails, the response keeps the body that it had.
+    pub(super) fn fill(
+        &self,
+        mut response: Response<Bytes>,
+        template: &str,
+        mut context: Value,
+        request: &Request<'_>,
+    ) -> Response<Bytes> {
+        let (nonce, language) = (random::<16>().map(base64url::encode).unwrap_or_default(), self.language(request));
+        let tag = language.tag();
+        extend(
+            &mut context,
+            json!({"request_id": request.id, "csp_nonce": nonce, "lang": tag, "dir": language.direction()}),
+        );
+        match self.render(template, &context) {
+            Ok(page) => *response.body_mut() = page.into(),
+            Err(error) => {
+                tracing::error!(template, line = error.line(), kind = %error.kind(), "cannot render a page");
+                return response;
+            }
+        }
+        // Browsers also apply `form-action` to the redirects that follow a form. These two pages submit to the wallet
+        // or the application, which may redirect anywhere, so they go without it.
+        let forms = if matches!(template, "email.html" | "send.html") { "" } else { "form-action 'self'; " };
+        let policy = format!(
+            "default-src 'none'; style-src 'self' 'nonce-{nonce}'; script-src 'nonce-{nonce}'; img-src 'self' data:; \
+             font-src 'self' data:; connect-src 'self'; {forms}base-uri 'none'; frame-ancestors 'none'"
+        );
+        let headers = [
+            (CONTENT_TYPE, "text/html; charset=utf-8"),
+            (CONTENT_LANGUAGE, &tag),
+            (CONTENT_SECURITY_POLICY, &policy),
+            (REFERRER_POLICY, "same-origin"),
+        ];
+        let headers = headers.into_iter().filter_map(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?)));
+        headers.for_each(|(name, value)| drop(response.headers_mut().insert(name, value)));
+        response
+    }
+
+    fn render(&self, template: &str, context: &Value) -> Result<String, minijinja::Error> {
+        let render = |name| self.templates.get_template(name)?.render(Serde(context));
+        let mut page = render(template)?;
+        // HTML lets a layout leave out the end of its head.
+        let lower = page.to_ascii_lowercase();
+        if let Some(end) = ["</head>", "<body", "</title>"].iter().find_map(|tag| {
+            lower.find(tag).map(|at| if *tag == "</title>" { at.saturating_add(tag.len()) } else { at })
+        }) {
+            page.insert_str(end, &render(HEAD.0)?);
+        }
+        Ok(page)
+    }
+}
+
+/// The templates' function `t`, which gives a sentence in the page's language.
+fn translate(
+    languages: &Languages,
+    state: &State<'_, '_>,
+    key: &str,
+    values: &Kwargs,
+) -> Result<String, minijinja::Error> {
+    let value_of = |name| {
+        let value: minijinja::Value = values.get(name)?;
+        Ok((name, value.as_i64().map_or_else(|| value.to_string().into(), FluentValue::from)))
+    };
+    let values = values.args().map(value_of).collect::<Result<Vec<_>, minijinja::Error>>()?;
+    let language = languages.choose(&state.lookup("lang").map(|tag| tag.to_string()).unwrap_or_default());
+    let unknown =
+        || minijinja::Error::new(minijinja::ErrorKind::InvalidOperation, format!("no sentence has the key {key:?}"));
+    language.find(key, &values).ok_or_else(unknown)
+}
+
+/// The link as a QR code in a `data:` URL, or `None` if the link is too long for a QR code.
+pub(super) fn qr_code(link: &Url) -> Option<String> {
+    qr::draw(link).map(|image| data_url("image/svg+xml", image.as_bytes()))
+}
+
+fn data_url(media_type: &str, bytes: &[u8]) -> String {
+    format!("data:{media_type};base64,{}", STANDARD.encode(bytes))
+}
+
+/// Adds the members of `more` to a template's context.
+pub(super) fn extend(context: &mut Value, more: Value) {
+    if let (Value::Object(context), Value::Object(more)) = (context, more) {
+        context.extend(more);
+    }
+}
