@@ -15,18 +15,17 @@ routes:
   - path: /wires
     methods: [POST]
     claims: [given_name, family_name]
-    allow_if: transaction.amount > 0 && transaction.amount <= 5000
     transaction:
       type: urn:proof:params:vc:transaction-data:wire-instructions:v1
       fields: # the signed field: where it is in the body
         recipient.institution_name: to_bank
         recipient.routing_number: to_routing
-        recipient.account_number: to_account
+        recipient.account_number: {from: to_account, label: Account number}
         source.individual_name: from_name
         source.routing_number: {value: "000000000"} # your bank's
         source.account_number: from_account
-        amount: {type: number}
+        amount: {type: number, label: Amount, min: 0.01, max: 5000} # checked before the wallet is asked
         currency: {value: USD}
-        memo: {optional: true}
+        memo: {optional: true, label: Memo}
       unsigned: [csrf_token]
       # evidence_dir: /var/lib/vpgate/evidence
