@@ -1,5 +1,6 @@
 mod advice;
 mod limits;
+mod pages;
 mod staff;
 mod trust_lists;
 mod wallets;

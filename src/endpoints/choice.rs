@@ -56,7 +56,7 @@ pub(super) fn context(route: &Route, query: &str, language: &Language) -> Value 
 
 /// The label from the operator's file of sentences, or else from the configuration. Those of the EU's presets are translated.
 fn label(wallet: &Wallet, language: &Language) -> String {
-    let own = wallet.name.as_ref().and_then(|name| language.find(&format!("label-wallet-{name}"), &[]));
+    let own = wallet.name.as_ref().and_then(|name| language.label(&format!("label-wallet-{name}")));
     let mut presets =
         [("EU Digital Identity Wallet", "preset-eu"), ("EU age verification app", "preset-eu-age")].into_iter();
     let preset = presets.find(|(english, _)| *english == wallet.label).map(|(_, key)| language.say(key));

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::flow::{Failure, Flow, ParkedSession, Ticket};
-use super::form::{Handle, ParkedForm};
+use super::form::{FormLink, Handle, ParkedForm, Receipt};
 use crate::base::Time;
 use crate::session::Session;
 use crate::state::nonce::Purpose;
@@ -59,6 +59,21 @@ fn the_sealed_records_of_format_2_open_whole_and_stay_in_that_format() {
     check::<Flow>("flow 2");
     check::<Ticket>("ticket 2");
     check::<Handle>("handle 2");
+}
+
+#[test]
+fn the_records_of_a_forms_fate_and_of_a_qr_code_open_whole() {
+    let ring = KeyRing::parse(include_str!("../../tests/stored/2/secret")).unwrap();
+    let samples: Value = serde_json::from_str(include_str!("../../tests/stored/2/forms/sealed.json")).unwrap();
+    fn check<T: Sealed>(ring: &KeyRing, samples: &Value) {
+        let sealed = samples[T::KIND].as_str().unwrap();
+        assert_eq!(json!(ring.open::<T>(sealed).unwrap()), ring.open::<Raw<T>>(sealed).unwrap().0, "{}", T::KIND);
+    }
+    check::<ParkedForm>(&ring, &samples);
+    check::<Receipt>(&ring, &samples);
+    check::<FormLink>(&ring, &samples);
+    let scanned = Flow::from_state(samples["scan 1"].as_str().unwrap(), &ring).unwrap();
+    assert_eq!(json!(scanned), samples["scanned flow"]);
 }
 
 #[test]

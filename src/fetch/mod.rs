@@ -108,8 +108,9 @@ impl Fetcher {
             .user_agent(concat!("vpgate/", env!("CARGO_PKG_VERSION")))
             .redirect(reqwest::redirect::Policy::none())
             .tls_backend_preconfigured(self.roots.client_config().map_err(|error| Error::Network(error.to_string()))?);
-        if is_loopback(url) {
-            // A name server must not be able to send a name under `localhost` elsewhere.
+        // Without TLS, neither a name server nor a proxy must be able to send a name under `localhost` elsewhere.
+        let is_safe_anywhere = url.scheme() == "https" && url.domain().is_some_and(|name| name != "localhost");
+        if is_loopback(url) && !is_safe_anywhere {
             client = client.no_proxy().resolve_to_addrs(url.domain().unwrap_or_default(), &resolve(url).await?);
         }
         if !self.trusted.contains(&url.origin()) {

@@ -99,6 +99,9 @@ impl TransactionRule {
                     // A browser also sends the fields that were left blank, so an empty optional field counts as
                     // absent.
                     blank if *optional && blank.as_ref().is_none_or(|value| value.text() == Some("")) => continue,
+                    Some(value) if value.text().is_some_and(|text| source.may_mean_thousands(text)) => {
+                        return Err(BodyError::NotANumber(from.clone()));
+                    }
                     Some(value) => convert(value, *kind).ok_or_else(|| match kind {
                         Some(FieldType::Number) => BodyError::NotANumber(from.clone()),
                         Some(FieldType::String) | None => BodyError::Type(from.clone()),
@@ -121,6 +124,18 @@ impl TransactionRule {
 }
 
 impl FieldSource {
+    /// Much of Europe writes a thousand as `1.000`. A field's limits show whether three decimals are usual in it.
+    fn may_mean_thousands(&self, text: &str) -> bool {
+        let Self::Body { min, max, .. } = self else { return false };
+        let decimals = |number: &str| number.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let finest = min.iter().chain(max).map(|limit| decimals(&limit.as_written)).max();
+        let digits = text.trim_start_matches('-');
+        finest.is_some_and(|finest| finest < 3)
+            && decimals(digits) == 3
+            && digits.len() <= 7
+            && !digits.starts_with('0')
+    }
+
     fn check_range(&self, value: &ExactJson) -> Result<(), BodyError> {
         match (self, value) {
             (Self::Body { from, min: Some(min), .. }, ExactJson::Number(number)) if number < min => {
@@ -290,6 +305,8 @@ mod tests {
             ("amount=1", BodyError::Missing("to.account".into())),
             (r#"{"to.account": "1", "amount": 1}"#, BodyError::Missing("to.account".into())),
             ("to.account=1&amount=1,000", BodyError::NotANumber("amount".into())),
+            ("to.account=1&amount=1.000", BodyError::NotANumber("amount".into())),
+            ("to.account=1&amount=999.250", BodyError::NotANumber("amount".into())),
             ("to.account=1&amount=-500", BodyError::BelowMin("amount".into(), "0.01".into())),
             ("to.account=1&amount=0.00999999999999999999", BodyError::BelowMin("amount".into(), "0.01".into())),
             ("to.account=1&amount=5000.00000000000000001", BodyError::AboveMax("amount".into(), "5000".into())),

@@ -36,12 +36,6 @@ impl State {
         nonce.ok_or_else(|| store::Error::Unavailable.into())
     }
 
-    /// Whether the store has lost nothing since it gave this nonce for [`Purpose::Mark`], as far as this replica has seen.
-    pub(crate) fn has_kept_all_since(&self, mark: &str) -> bool {
-        let then = self.ring.open_nonce(mark, Purpose::Mark, Time::default()).map(|issued| issued.epoch);
-        then.is_ok_and(|then| mark.get(..nonce::PREFIX_CHARS).and_then(|prefix| self.store.epoch(prefix)) == Some(then))
-    }
-
     /// Spends a nonce of ours that serves as a one-time code, and that no wallet signed.
     pub(crate) async fn spend_code(&self, code: &str, purpose: Purpose<'_>) -> Result<(), Refusal> {
         let now = self.now();

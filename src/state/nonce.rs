@@ -27,8 +27,6 @@ pub(crate) enum Purpose<'a> {
     FormHandle(&'a str),
     /// Signing one particular request, which the string describes.
     Transaction(&'a str),
-    /// Remembering the store's epoch. Such a nonce is never spent.
-    Mark,
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -95,7 +93,6 @@ impl Keys {
             Purpose::Request => mac.update(b"request"),
             Purpose::FormHandle(flow) => mac.update(format!("handle {flow}").as_bytes()),
             Purpose::Transaction(scope) => mac.update(format!("transaction {scope}").as_bytes()),
-            Purpose::Mark => mac.update(b"mark"),
             Purpose::SignIn => mac.update(b"sign-in"),
             Purpose::ResponseCode(flow) => mac.update(format!("release {flow}").as_bytes()),
         }

@@ -5,6 +5,7 @@ use tokio::task::JoinSet;
 use vpgate::Code;
 use vpgate::wallet::{Shape, TestIssuer};
 
+use crate::support::wallet::login;
 use crate::support::{CLIENT_ID, Stage, World, request, trusting};
 
 #[tokio::test]
@@ -198,8 +199,11 @@ async fn a_browser_gets_a_page_in_which_text_stays_text() {
     let page = world.send("GET /", &[("Accept", "text/html,*/*"), ("VP-Token", &token)], b"").await;
     assert_eq!((page.status, page.header("content-type")), (403, Some("text/html; charset=utf-8")));
     assert!(page.text().contains("claim_missing") && page.text().contains(page.header("x-request-id").unwrap()));
-    assert!(page.text().contains("&lt;b&gt;") && !page.text().contains("<b>"));
+    assert!(!page.text().contains("<b>"));
     assert!(world.send("HEAD /", &[], b"").await.body.is_empty());
+    let world = World::start(&format!("{}routes: [{{claims: ['<b>']}}]", login(""))).await;
+    let welcome = world.send("GET /", &[("Accept", "text/html")], b"").await.text();
+    assert!(welcome.contains("&lt;b&gt;") && !welcome.contains("<b>"));
 }
 
 #[tokio::test]

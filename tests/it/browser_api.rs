@@ -175,8 +175,10 @@ async fn a_faulty_mdoc_is_refused_with_words_for_the_visitor_and_a_wallet_brings
         let reply = browser.post_json(&format!("/_vpgate/dc/request{url}"), ORIGIN, &json!({})).await;
         assert_refused(&reply, "404 route_not_found", "no such wallet");
     }
-    let without_cookies =
-        Browser::new(world.address).post_json("/_vpgate/dc/request?wallet=age&probe=1", ORIGIN, &json!({})).await;
+    let without_cookies = async |url: &str| Browser::new(world.address).post_json(url, ORIGIN, &json!({})).await;
+    let probe = without_cookies("/_vpgate/dc/request?wallet=age&probe=1").await;
+    assert_eq!(probe.status, 307);
+    let without_cookies = without_cookies(probe.header("location").unwrap()).await;
     assert_refused(&without_cookies, "400 cookies_disabled", "");
 }
 

@@ -22,6 +22,7 @@ mod cli;
 mod crls;
 mod exempt;
 mod floods;
+mod forms;
 mod headers;
 mod instances;
 mod keys;

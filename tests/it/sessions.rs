@@ -254,7 +254,7 @@ async fn an_older_presentation_does_not_meet_a_condition_on_a_claim_that_a_newer
     let routes = "  - {path: /condition, claims: [a, b], allow_if: claims.b == 'staff'}";
     for (b, expected) in [("staff", "200"), ("guest", "401 session_invalid")] {
         let (_world, mut browser) = joined(routes, json!({"a": 1, "b": "staff"}), json!({"b": b, "c": 1})).await;
-        assert_eq!(browser.get("/condition").await.shows(), expected);
+        assert_eq!(browser.fetch("/condition").await.outcome(), expected);
     }
 }
 
@@ -268,10 +268,10 @@ async fn a_presentation_that_is_passed_over_still_overrules_those_before_it() {
             .await;
     let mut browser = Browser::new(world.address);
     open(&world, &mut browser, "/", oldest).await;
-    assert_eq!(browser.get("/condition").await.shows(), "200");
+    assert_eq!(browser.fetch("/condition").await.outcome(), "200");
     open(&world, &mut browser, "/e", middle).await;
     open(&world, &mut browser, "/newest", json!({"b": 1, "d": 1})).await;
-    assert_eq!(browser.get("/condition").await.shows(), "401 session_invalid");
+    assert_eq!(browser.fetch("/condition").await.outcome(), "401 session_invalid");
 }
 
 #[tokio::test]
@@ -279,7 +279,7 @@ async fn an_older_presentation_does_not_stand_in_for_a_newer_value_that_was_too_
     let newer = json!({"b": "x".repeat(2600), "c": 1});
     let (_world, mut browser) =
         joined("  - {path: /staff, require: {b: staff}}", json!({"a": 1, "b": "staff"}), newer).await;
-    assert_eq!(browser.get("/staff").await.shows(), "401 session_invalid");
+    assert_eq!(browser.fetch("/staff").await.outcome(), "401 session_invalid");
 }
 
 #[tokio::test]

@@ -27,7 +27,7 @@ async fn the_page_has_a_button_for_each_wallet_that_can_answer_in_the_order_of_t
             && page.text().contains("<noscript><p>To use Apple Wallet, allow JavaScript")
     );
     assert_eq!(page.link(), "/_vpgate/login?rd=%2F%3Fa%3D1&wallet=z&probe=1");
-    assert_eq!(page.attribute("data-request="), "/_vpgate/dc/request?rd=%2F%3Fa%3D1&wallet=apple&probe=1");
+    assert_eq!(page.attribute("hidden data-request="), "/_vpgate/dc/request?rd=%2F%3Fa%3D1&wallet=apple&probe=1");
     assert_eq!(offered(&browser.get("/name").await), ["z", "apple", "b"]);
     for query in ["rd=/name", "rd=/name&wallet=", "rd=/name&wallet=apple"] {
         let choice = browser.get(&format!("/_vpgate/login?{query}")).await;

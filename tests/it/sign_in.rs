@@ -31,9 +31,12 @@ async fn a_visitor_is_told_what_is_asked_signs_in_and_comes_back_to_the_same_pla
     let mut browser = Browser::new(world.address);
     browser.cookies.insert("theirs".into(), "1".into());
     let page = browser.get("/cart?a=1&b=%2F").await;
-    assert_eq!((page.shows().as_str(), page.header("cache-control")), ("401 token_missing", Some("no-store")));
+    assert_eq!((page.shows().as_str(), page.header("cache-control")), ("401", Some("no-store")));
+    assert!(!page.text().contains("token_missing"));
     assert!(page.text().contains("<li>that you are 18 or older</li><li>your first name</li>"));
-    assert!(page.header("content-security-policy").unwrap().starts_with("default-src 'none'; style-src 'nonce-"));
+    assert!(
+        page.header("content-security-policy").unwrap().starts_with("default-src 'none'; style-src 'self' 'nonce-")
+    );
 
     let asked = parameters(browser.get(&page.link()).await.header("location").unwrap());
     let names = ["client_id", "dcql_query", "nonce", "response_mode", "response_type", "response_uri", "state"];
@@ -133,7 +136,7 @@ async fn each_failure_has_its_own_page_with_a_way_on() {
     for (case, status, shows, title, reason) in [
         ("minor", 200, "403 claim_mismatch", "You must be 18 or older", "policy"),
         ("declined", 200, "403 login_declined", "Nothing was shared", "declined"),
-        ("forged", 400, "403 signature_invalid", "This page needs a valid credential", "invalid"),
+        ("forged", 400, "403 signature_invalid", "Your wallet&#x27;s answer could not be used", "invalid"),
         ("late", 400, "400 login_expired", "This sign-in has expired", "expired"),
     ] {
         let asked = browser.start("/").await;
@@ -161,7 +164,11 @@ async fn each_failure_has_its_own_page_with_a_way_on() {
         assert_eq!(failures(&world, reason).await, 1.0, "{case}");
     }
     let link = browser.get("/x").await.link();
-    let page = Browser::new(world.address).get(&link).await;
+    // The link alone, in another browser, proves nothing about cookies.
+    let mut other = Browser::new(world.address);
+    let probe = other.get(&link).await.header("location").unwrap().to_owned();
+    assert!(other.get(&probe).await.shows().starts_with("303 https://127.0.0.1:1/authorize?"));
+    let page = Browser::new(world.address).get(&probe).await;
     assert_eq!((page.shows().as_str(), page.link().as_str()), ("400 cookies_disabled", "/x"));
 }
 

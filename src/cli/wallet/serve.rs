@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::Bytes;
-use http::header::LOCATION;
+use http::header::{HOST, LOCATION, ORIGIN};
 use http::{Method, Request, Response, StatusCode};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
@@ -17,7 +17,7 @@ use crate::base::json::{self, Object};
 use crate::cli::site::{self, Answer, Error};
 use crate::cli::{Failure, print, runtime, termination};
 use crate::crypto::TlsRoots;
-use crate::fetch::{Fetcher, system_roots};
+use crate::fetch::{Fetcher, is_loopback, system_roots};
 use crate::protocol::parameters_as_text;
 use crate::wallet::{Person, TestIssuer, WalletRequest};
 
@@ -48,11 +48,18 @@ pub(super) fn run(Args { dir, listen }: &Args) -> Result<(), Failure> {
         let address = listener.local_addr().map_err(Failure::failed)?;
         print(format!(
             "This wallet is for tests only, and serves at http://{address}/ until Ctrl-C.\n\
-             To have a gateway send its visitors here, configure:\n\n  \
+             To have a gateway send its visitors here, give it a `public_url` and a `secret_file`, and this:\n\n  \
              login: {{authorization_endpoint: 'http://{address}/'}}"
         ))?;
+        let answer = move |request: Request<Bytes>| {
+            let wallet = wallet.clone();
+            async move {
+                check_host(&request, address)?;
+                wallet.answer(request).await
+            }
+        };
         tokio::select! {
-            () = site::serve(listener, move |request| wallet.clone().answer(request)) => Err(Failure::failed("cannot accept connections")),
+            () = site::serve(listener, answer) => Err(Failure::failed("cannot accept connections")),
             () = terminated => Ok(()),
         }
     })
@@ -69,6 +76,9 @@ impl WebWallet {
         let (query, form) =
             (parameters(request.uri().query().unwrap_or_default().as_bytes()), parameters(request.body()));
         let answered = match *request.method() {
+            Method::POST if form.contains_key("asked") && is_from_elsewhere(&request) => {
+                Err("only the wallet's own page can answer a request".into())
+            }
             Method::POST if form.contains_key("asked") => self.decide(&form).await,
             Method::POST => {
                 let request_uri = format!("{PUSHED}{}", base64url::encode(request.body()));
@@ -147,6 +157,24 @@ impl WebWallet {
     }
 }
 
+/// A web page can have its own name point at this machine, and would then count as the wallet's own.
+fn check_host(request: &Request<Bytes>, listener: SocketAddr) -> Result<(), Error> {
+    let host = request.headers().get(HOST).and_then(|host| host.to_str().ok()).unwrap_or_default();
+    let is_local = Url::parse(&format!("http://{host}")).is_ok_and(|url| is_loopback(&url));
+    if is_local || !listener.ip().is_loopback() {
+        return Ok(());
+    }
+    Err("a wallet that listens on loopback answers only under a loopback name, such as localhost".into())
+}
+
+fn is_from_elsewhere(request: &Request<Bytes>) -> bool {
+    let header = |name: &str| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
+    match (header("sec-fetch-site"), header(ORIGIN.as_str())) {
+        (Some(site), _) => site != "same-origin",
+        (None, origin) => origin.is_some_and(|origin| origin.split_once("://").map(|(_, host)| host) != header("host")),
+    }
+}
+
 /// Any web page can link here, so the wallet calls nothing but a gateway's `endpoint`.
 fn gateway_url(text: &str, endpoint: &str) -> Result<Url, Error> {
     let is_ours = |url: &Url| {
@@ -176,6 +204,27 @@ fn redirect(location: &str) -> Answer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn another_sites_page_cannot_use_the_wallet() {
+        let request = |headers: &[(&str, &str)]| {
+            headers.iter().fold(Request::builder(), |head, (name, value)| head.header(*name, *value)).body(Bytes::new())
+        };
+        let elsewhere = |header| is_from_elsewhere(&request(&[("host", "w.example:1"), header]).unwrap());
+        assert_eq!(
+            [("sec-fetch-site", "same-origin"), ("origin", "http://w.example:1"), ("a", "b")].map(elsewhere),
+            [false; 3]
+        );
+        assert_eq!(
+            [("sec-fetch-site", "same-site"), ("origin", "http://w.example"), ("origin", "null")].map(elsewhere),
+            [true; 3]
+        );
+        let passes = |(host, listener): (&str, &str)| {
+            check_host(&request(&[("host", host)]).unwrap(), listener.parse().unwrap()).is_ok()
+        };
+        let cases = [("w.localhost:1", "127.0.0.1:1"), ("w.example", "0.0.0.0:1"), ("w.example", "127.0.0.1:1")];
+        assert_eq!(cases.map(passes), [true, true, false]);
+    }
 
     #[test]
     fn only_a_gateways_own_endpoint_is_called() {

@@ -33,7 +33,9 @@ pub(super) fn context(rule: &TransactionRule, (target, body): (&str, &[u8]), lan
             matches!(entry.field, Some(Field { source: FieldSource::Body { kind: Some(FieldType::Number), .. }, .. }));
         let error = mistake.as_ref().filter(|(wrong, _)| wrong.name == entry.name).map(|(_, sentence)| sentence);
         let label = entry.is_signed.then(|| entry.label(language));
-        json!({"name": entry.name, "value": entry.value, "label": label, "number": is_number, "error": error})
+        // Nobody would see that a space around a number is the mistake.
+        let value = if is_number { entry.value.trim() } else { &entry.value };
+        json!({"name": entry.name, "value": value, "label": label, "number": is_number, "error": error})
     });
     let is_utf8 = entries.iter().all(|entry| entry.is_utf8);
     let charset = (!is_utf8).then_some("windows-1252");
@@ -97,7 +99,7 @@ impl<'a> Entry<'a> {
 
     fn label(&self, language: &Language) -> String {
         let name = self.field.map_or(&self.name, |field| &field.name);
-        let translated = language.find(&format!("label-field-{}", name.replace('.', "-")), &[]);
+        let translated = language.label(&format!("label-field-{}", name.replace('.', "-")));
         translated.or_else(|| self.field?.label.clone()).unwrap_or_else(|| self.name.replace('_', " "))
     }
 }

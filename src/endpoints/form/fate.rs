@@ -6,7 +6,7 @@ use bytes::Bytes;
 use http::{Response, StatusCode};
 use serde_json::{Value, json};
 
-use super::record::{ParkedForm, Receipt};
+use super::record::{FormLink, ParkedForm, Receipt};
 use crate::base::{Code, Refusal};
 use crate::endpoints::flow::{FORM_TIME, Flow, expired};
 use crate::endpoints::pages::{BACK_TO_SITE, Explanation, TRY_AGAIN, extend};
@@ -47,7 +47,8 @@ impl Visit<'_> {
     /// A form that a restored copy of the store has brought back counts as gone, because it may have been sent since.
     pub(super) async fn peek_form(&self, id: &str) -> Result<ParkedForm, Refusal> {
         let form = self.state.store.peek(Shelf::Forms, id).await?.and_then(|sealed| self.state.ring.open(&sealed));
-        let is_current = |form: &ParkedForm| form.mark.as_ref().is_none_or(|mark| self.state.has_kept_all_since(mark));
+        let now = self.state.store.epoch_of(Shelf::Forms, id)?;
+        let is_current = |form: &ParkedForm| form.epoch.as_ref().is_none_or(|then| *then == now);
         form.filter(|form| is_current(form) && form.id == id).ok_or_else(expired)
     }
 
@@ -93,15 +94,18 @@ impl Visit<'_> {
             // If its handle has been used, another request is about to send the form.
             Fate::NotSent(_) | Fate::Unknown => return gone("form-unknown"),
         };
+        let browser = self.check_browser_of_form(flow);
+        let has_signed_out = self.route.is_some() && matches!(&browser, Err(why) if why.code() == Code::LoginExpired);
+        let not_sent = Some(self.language().say("form-not-sent"));
         let (mut explanation, note) = match refusal.code() {
             _ if form.undelivered => (Explanation::new("form-undelivered", TRY_AGAIN), None),
+            Code::LoginExpired if has_signed_out => (Explanation::new("signed-out", BACK_TO_SITE), not_sent),
             Code::LoginExpired => (Explanation::new("form-expired", TRY_AGAIN), None),
             Code::TransactionMismatch => (self.explain_answer(refusal), None),
-            _ => (self.explain_answer(refusal), Some(self.language().say("form-not-sent"))),
+            _ => (self.explain_answer(refusal), not_sent),
         };
         // Only the browser that entered the form may see it again.
-        let entered =
-            self.address_of_form(flow).ok().filter(|_| self.knows_browser || self.check_browser_of_form(flow).is_ok());
+        let entered = self.address_of_form(flow).ok().filter(|_| self.knows_browser || browser.is_ok());
         explanation.action = if entered.is_some() { TRY_AGAIN } else { BACK_TO_SITE };
         let mut context = self.message(explanation, entered.as_ref().unwrap_or(&flow.rd));
         extend(&mut context, json!({"note": note}));
@@ -110,7 +114,7 @@ impl Visit<'_> {
 
     /// The flow is in the path, because a template may drop the query from the browser's history.
     pub(in crate::endpoints) fn address_of_form(&self, flow: &Flow) -> Result<String, Refusal> {
-        Ok(format!("{OWN_PREFIX}/form/{}", self.state.ring.seal(flow)?))
+        Ok(format!("{OWN_PREFIX}/form/{}", self.state.ring.seal(&FormLink(flow.clone()))?))
     }
 
     pub(super) fn check_browser_of_form(&self, flow: &Flow) -> Result<(), Refusal> {

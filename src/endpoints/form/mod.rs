@@ -16,7 +16,7 @@ use serde_json::json;
 pub(super) use self::fate::Fate;
 #[cfg(test)]
 pub(super) use self::record::Handle;
-pub(super) use self::record::{ParkedForm, Receipt};
+pub(super) use self::record::{FormLink, ParkedForm, Receipt};
 use super::choice;
 use super::flow::{FORM_TIME, Failure, Flow, expired, safe_target};
 use super::pages::{BACK_TO_SITE, Explanation, extend};
@@ -26,7 +26,6 @@ use crate::crypto::random;
 use crate::gate::{Decision, Outcome, Request, Transaction};
 use crate::route::{Route, SignIn};
 use crate::session::browser::BrowserCookie;
-use crate::state::nonce::Purpose;
 use crate::state::store::Shelf;
 
 /// The largest form that we park. The signed part has at most 3,000 bytes, and the rest is room for fields such as a
@@ -36,7 +35,7 @@ const MAX_BYTES: usize = 16 << 10;
 const MAX_SHOWN_BYTES: usize = 64 << 10;
 const MAX_SHOWN_FIELDS: usize = 500;
 const HANDLE_FIELD: &[u8] = b"vpgate_handle=";
-/// The first field of a form from `form.html`. It has the flow of the form that this one corrects.
+/// The first field of a form from `form.html`. It names the form that this one corrects.
 const CORRECTION_FIELD: &[u8] = b"vpgate_corrects=";
 
 /// Whether a request on a transaction route is a browser's form, which the route's sign-in can get signed.
@@ -48,6 +47,10 @@ pub(super) fn is_browsers_form(route: &Route, request: &Request<'_>) -> bool {
 /// Whether the body changes the state of a form that is parked already.
 pub(super) fn continues_a_form(body: &[u8]) -> bool {
     body.starts_with(HANDLE_FIELD) || body.starts_with(CORRECTION_FIELD)
+}
+
+fn too_large() -> Refusal {
+    Refusal::new(Code::TooLarge, "the form is over the limit of 16 KiB")
 }
 
 impl Visit<'_> {
@@ -81,19 +84,25 @@ impl Visit<'_> {
         let (flow, cookie) = self.begin(route, sign_in, (&Method::POST, request.target), rd, Some(id.clone()))?;
 
         self.gate.take_turn(&request).await.inspect_err(|_| self.flow.clone_from(&earlier))?;
-        let transaction = Transaction::of(route, &request, text::FORM, body);
-        // A form with a mistake is parked too, so that its page can be reloaded.
-        if let Err(refusal) = self.park_form(&id, body, sign_in).await {
+        let kept = str::from_utf8(body).ok().filter(|_| body.len().saturating_add(request.target.len()) <= MAX_BYTES);
+        let transaction = Transaction::of(route, &request, text::FORM, body)
+            .and_then(|transaction| kept.map(|_| transaction).ok_or_else(too_large));
+        // A form with a mistake is parked too, so that its page can be reloaded, and only one correction is sent.
+        if let Err(refusal) = self.park_form(&id, kept, sign_in).await {
             self.flow.clone_from(&earlier);
-            let is_parked = false;
-            return self.ask_for_correction(route, body, transaction.err().unwrap_or(refusal), is_parked).await;
+            return match earlier {
+                Some(earlier) if matches!(self.fate_of(&earlier).await, Fate::NotSent(_)) => {
+                    self.form_page(route, (request.target, body), Some(transaction.err().unwrap_or(refusal)))
+                }
+                _ => Err(refusal),
+            };
         }
         if let Some(earlier) = earlier {
             self.replace_form(earlier, &id).await?;
         }
         let mut response = match transaction {
             Ok(transaction) => return self.have_signed((flow, cookie), route, sign_in, &transaction).await,
-            Err(refusal) => self.ask_for_correction(route, body, refusal, true).await?,
+            Err(refusal) => self.form_page(route, (request.target, body), Some(refusal))?,
         };
         self.set_browser_cookie(&mut response, cookie, sign_in);
         Ok(response)
@@ -103,20 +112,19 @@ impl Visit<'_> {
     fn split_correction<'b>(&mut self, body: &'b [u8]) -> Result<(Option<Flow>, &'b [u8]), Refusal> {
         let Some(rest) = body.strip_prefix(CORRECTION_FIELD) else { return Ok((None, body)) };
         let mut parts = rest.splitn(2, |byte| *byte == b'&');
-        let flow = self.state.ring.open(&String::from_utf8_lossy(parts.next().unwrap_or_default()));
-        let flow: Flow = flow.filter(|flow: &Flow| flow.form.is_some()).ok_or_else(expired)?;
+        let link = self.state.ring.open(&String::from_utf8_lossy(parts.next().unwrap_or_default()));
+        let FormLink(flow) = link.ok_or_else(expired)?;
         self.flow = Some(flow.clone());
         self.check_browser_of_form(&flow)?;
         Ok((Some(flow), parts.next().unwrap_or_default()))
     }
 
-    async fn park_form(&self, id: &str, body: &[u8], sign_in: &SignIn) -> Result<(), Refusal> {
-        let (target, life) = (self.request.target.to_owned(), sign_in.timeout.saturating_add(FORM_TIME));
-        let body =
-            String::from_utf8(body.to_vec()).ok().filter(|_| body.len().saturating_add(target.len()) <= MAX_BYTES);
-        let body = body.ok_or_else(|| Refusal::new(Code::TooLarge, "the form is over the limit of 16 KiB"))?;
-        let mark = Some(self.state.issue_nonce(Purpose::Mark, life)?);
-        let sealed = self.state.ring.seal(&ParkedForm { id: id.to_owned(), target, body, mark, undelivered: false })?;
+    /// Without a `body`, parks only the fact that there was a form.
+    async fn park_form(&self, id: &str, body: Option<&str>, sign_in: &SignIn) -> Result<(), Refusal> {
+        let (target, kept) = body.map(|body| (self.request.target.to_owned(), body.to_owned())).unwrap_or_default();
+        let (epoch, too_large) = (Some(self.state.store.epoch_of(Shelf::Forms, id)?), body.is_none());
+        let form = ParkedForm { id: id.to_owned(), target, body: kept, epoch, too_large, undelivered: false };
+        let (sealed, life) = (self.state.ring.seal(&form)?, sign_in.timeout.saturating_add(FORM_TIME));
         Ok(self.state.store.park((Shelf::Forms, id), sealed, life, self.request.client()).await?)
     }
 
@@ -134,22 +142,10 @@ impl Visit<'_> {
         Err(send::sent())
     }
 
-    /// Shows the form that this request has posted, with the reason why it cannot go to the wallet.
-    async fn ask_for_correction(&mut self, route: &Route, body: &[u8], refusal: Refusal, is_parked: bool) -> Reply {
-        let flow = self.flow.clone();
-        if let Some(flow) = flow.as_ref().filter(|_| !is_parked)
-            && !matches!(self.fate_of(flow).await, Fate::NotSent(_))
-        {
-            return Err(send::sent());
-        }
-        let here = flow.as_ref().filter(|_| is_parked).map(|flow| self.address_of_form(flow)).transpose()?;
-        self.form_page(route, (self.request.target, body), Some(refusal), here)
-    }
-
     /// Serves `form/FLOW`: what has become of the flow's form, or the form itself if it has not been sent.
     pub(super) async fn show_form(&mut self) -> Reply {
         let (_, sealed) = self.request.path().split_once("/form/").unwrap_or_default();
-        let flow = self.state.ring.open(sealed).filter(|flow: &Flow| flow.form.is_some());
+        let flow = self.state.ring.open(sealed).map(|FormLink(flow)| flow);
         let (flow, route) = self.resume_route(flow)?;
         let failure = self.request.parameter("failure").and_then(|sealed| self.state.ring.open(&sealed));
         if let Some(refusal) = failure.and_then(|failure: Failure| failure.into_refusal(&flow.nonce)) {
@@ -157,37 +153,41 @@ impl Visit<'_> {
         }
         let Fate::NotSent(form) = self.fate_of(&flow).await else { return Err(send::sent()) };
         self.check_browser_of_form(&flow)?;
+        if form.too_large {
+            return self.unusable_form_page(too_large());
+        }
         let refusal =
             Transaction::of(&route, &form.as_request(&flow, self.request), text::FORM, form.body.as_bytes()).err();
-        self.form_page(&route, (&form.target, form.body.as_bytes()), refusal, Some(self.request.path().to_owned()))
+        self.form_page(&route, (&form.target, form.body.as_bytes()), refusal)
     }
 
-    fn form_page(
-        &mut self,
-        route: &Route,
-        form: (&str, &[u8]),
-        refusal: Option<Refusal>,
-        here: Option<String>,
-    ) -> Reply {
-        let (rule, (_, body)) = (route.transaction.as_ref().ok_or_else(expired)?, form);
+    /// Shows a form as a correction of the flow's own, with any reason why it cannot go to the wallet.
+    fn form_page(&mut self, route: &Route, form: (&str, &[u8]), refusal: Option<Refusal>) -> Reply {
+        let ((rule, flow), (_, body)) = (route.transaction.as_ref().zip(self.flow.clone()).ok_or_else(expired)?, form);
         let is_small = body.len() <= MAX_SHOWN_BYTES && body.split(|byte| *byte == b'&').count() <= MAX_SHOWN_FIELDS;
-        let shown = is_small.then(|| entries::context(rule, form, self.language())).flatten();
-        let back = self.flow.as_ref().map_or("/", |flow| &flow.rd);
-        let Some(mut context) = shown else {
-            let refusal =
-                refusal.unwrap_or_else(|| Refusal::new(Code::TooLarge, "the form has too many fields to show"));
-            let topic = if refusal.code() == Code::TooLarge { "too-large" } else { "form-unusable" };
-            let mut context = self.message(Explanation::new(topic, BACK_TO_SITE), back);
-            extend(&mut context, json!({"here": here}));
-            return Ok(self.show_failure("message.html", context, refusal));
+        let Some(mut context) = is_small.then(|| entries::context(rule, form, self.language())).flatten() else {
+            let too_many = || Refusal::new(Code::TooLarge, "the form has too many fields to show");
+            return self.unusable_form_page(refusal.unwrap_or_else(too_many));
         };
-        let corrects = self.flow.as_ref().map(|flow| self.state.ring.seal(flow)).transpose()?;
-        extend(&mut context, json!({"corrects": corrects, "link": back, "here": here}));
+        let (here, back) = (self.address_of_form(&flow)?, flow.rd.clone());
+        extend(&mut context, json!({"corrects": self.state.ring.seal(&FormLink(flow))?, "link": back, "here": here}));
         let Some(refusal) = refusal else { return Ok(self.page(StatusCode::OK, "form.html", context)) };
         if context.get("mistaken") != Some(&json!(true)) {
+            if refusal.code() == Code::TooLarge {
+                return self.unusable_form_page(refusal);
+            }
             extend(&mut context, json!({"problem": Explanation::of(&refusal, None).words(self.language())}));
         }
         Ok(self.show_failure("form.html", context, refusal))
+    }
+
+    /// For a form whose fault is in nothing that its sender could change on our page.
+    fn unusable_form_page(&mut self, refusal: Refusal) -> Reply {
+        let flow = self.flow.as_ref().ok_or_else(expired)?;
+        let topic = if refusal.code() == Code::TooLarge { "too-large" } else { "form-unusable" };
+        let mut context = self.message(Explanation::new(topic, BACK_TO_SITE), &flow.rd);
+        extend(&mut context, json!({"here": self.address_of_form(flow)?}));
+        Ok(self.show_failure("message.html", context, refusal))
     }
 
     /// Leads the visitor to the route's one wallet, or to the choice among several.
@@ -235,7 +235,7 @@ impl Visit<'_> {
         route: &Route,
     ) -> Result<Option<(ParkedForm, Transaction)>, Refusal> {
         let Some(id) = &flow.form else { return Ok(None) };
-        let form = self.peek_form(id).await?;
+        let form = Some(self.peek_form(id).await?).filter(|form| !form.too_large).ok_or_else(too_large)?;
         let transaction =
             Transaction::of(route, &form.as_request(flow, self.request), text::FORM, form.body.as_bytes())?;
         Ok(Some((form, transaction)))

@@ -15,10 +15,13 @@ pub(in crate::endpoints) struct ParkedForm {
     pub(super) id: String,
     pub(super) target: String,
     pub(super) body: String,
-    /// A nonce from when it was parked, which shows whether the store has gone back to an earlier state since. A reader
-    /// may pass over this member and the next.
+    /// The store's epoch when it was parked, which shows whether the store has gone back to an earlier state since. A
+    /// reader may pass over this member and those after it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) mark: Option<String>,
+    pub(super) epoch: Option<String>,
+    /// Whether the target and the body are left out. Such a record only lets one correction take its place.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) too_large: bool,
     /// Whether it is back in the store because the application could not be reached.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) undelivered: bool,
@@ -33,6 +36,15 @@ impl ParkedForm {
     pub(in crate::endpoints) fn as_request<'a>(&'a self, flow: &'a Flow, current: Request<'a>) -> Request<'a> {
         Request { method: &Method::POST, host: Some(&flow.host), target: &self.target, ..current }
     }
+}
+
+/// What names a form in the address of its page, and in a correction. Such an address reaches the application as a
+/// `Referer`, so unlike a [`Flow`] it cannot serve as a wallet's `state`.
+#[derive(Serialize, Deserialize)]
+pub(in crate::endpoints) struct FormLink(pub(super) Flow);
+
+impl Sealed for FormLink {
+    const KIND: &str = "form link 1";
 }
 
 /// What the browser posts instead of the form, once the form has been signed.

@@ -87,7 +87,7 @@ impl Language {
             "formatted" | "resident_address" => "address",
             other => other,
         };
-        let known = self.find(&format!("claim-{usual}"), &[]);
+        let known = self.label(&format!("claim-{usual}"));
         known.unwrap_or_else(|| self.say_with("ask-other", &[("name", last.replace('_', " ").into())]))
     }
 }

@@ -32,6 +32,8 @@ pub(in crate::endpoints) struct Language {
     tag: LanguageIdentifier,
     /// Where a sentence is looked for, in this order.
     sources: Vec<Source>,
+    /// How many of them are in this language.
+    own: usize,
 }
 
 enum Source {
@@ -58,6 +60,7 @@ impl Languages {
         };
         let language = |tag: &LanguageIdentifier| Language {
             tag: tag.clone(),
+            own: sources_of(tag).count(),
             sources: [tag, first, &english].into_iter().flat_map(sources_of).collect(),
         };
         Self { first: language(first), others: tags.iter().skip(1).map(language).collect() }
@@ -101,10 +104,24 @@ impl Language {
         self.find(key, values).unwrap_or_else(|| key.to_owned())
     }
 
+    /// For a key that need not exist, such as a label. What the operator has written in another language does not count.
+    pub(in crate::endpoints) fn label(&self, key: &str) -> Option<String> {
+        let others = self.sources.iter().skip(self.own).filter(|source| matches!(source, Source::BuiltIn(_)));
+        Self::first_in(self.sources.iter().take(self.own).chain(others), key, &[])
+    }
+
     /// Gives `None` if no source has the key.
-    pub(in crate::endpoints) fn find(&self, key: &str, values: &[(&str, FluentValue<'_>)]) -> Option<String> {
+    pub(super) fn find(&self, key: &str, values: &[(&str, FluentValue<'_>)]) -> Option<String> {
+        Self::first_in(self.sources.iter(), key, values)
+    }
+
+    fn first_in<'a>(
+        mut sources: impl Iterator<Item = &'a Source>,
+        key: &str,
+        values: &[(&str, FluentValue<'_>)],
+    ) -> Option<String> {
         let values: FluentArgs<'_> = values.iter().cloned().collect();
-        self.sources.iter().find_map(|source| {
+        sources.find_map(|source| {
             let bundle = match source {
                 Source::Operator(bundle) => bundle,
                 Source::BuiltIn(index) => built_in(*index)?,
@@ -162,6 +179,16 @@ mod tests {
             assert_eq!(languages.choose(accepted).tag(), chosen, "{accepted}");
         }
         assert_eq!(languages.choose(&format!("{}en", "ja,".repeat(32))).tag(), "de");
+    }
+
+    #[test]
+    fn a_label_stays_in_its_language_and_a_sentence_falls_back() {
+        let tags = ["de", "en"].map(|tag| tag.parse::<LanguageIdentifier>().unwrap());
+        let text = FluentResource::try_new("label-field-to = Konto\nwelcome = Hallo".to_owned()).unwrap();
+        let file = Translation { tag: tags[0].clone(), bundle: Arc::new(bundle(tags[0].clone(), text)) };
+        let languages = Languages::new(&tags, &[file]);
+        assert_eq!(["de", "en"].map(|tag| languages.choose(tag).label("label-field-to")), [Some("Konto".into()), None]);
+        assert_eq!(languages.choose("en").say("welcome"), "Hallo");
     }
 
     #[test]

@@ -23,7 +23,7 @@ use self::redis::Redis;
 use self::share::Shares;
 pub(crate) use self::shelf::Shelf;
 use self::shelf::{MemoryShelf, Room, footprint};
-use crate::base::{Budget, Charge, Client, Clock, Code, Epoch, Refusal, Time};
+use crate::base::{Budget, Charge, Client, Clock, Code, Epoch, Refusal, Time, base64url};
 use crate::crypto::{CryptoError, TlsRoots};
 use crate::telemetry::Metrics;
 
@@ -129,6 +129,11 @@ impl Store {
             Backend::Memory(memory, _) => Some(memory.epoch),
             Backend::Redis(redis) => redis.epoch(prefix),
         }
+    }
+
+    /// The epoch of the part of the store that parks this record. It changes when that part may have lost something.
+    pub(crate) fn epoch_of(&self, shelf: Shelf, id: &str) -> Result<String, Error> {
+        self.epoch(&shelf.key(id)).map(base64url::encode).ok_or(Error::Unavailable)
     }
 
     /// Records that a nonce has been used. However many requests try to spend the same nonce, at most one succeeds.

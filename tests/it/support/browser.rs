@@ -44,6 +44,11 @@ impl Browser {
         self.send("GET", url, &[], "").await
     }
 
+    /// As a page's script asks, which is told the code even where a visitor would be welcomed to sign in.
+    pub(crate) async fn fetch(&mut self, url: &str) -> Reply {
+        self.send("GET", url, &[("Sec-Fetch-Mode", "cors")], "").await
+    }
+
     pub(crate) async fn post(&mut self, url: &str, fields: &[(&str, &str)]) -> Reply {
         self.send("POST", url, &[FORM, ("Origin", "https://site.example")], &form(fields)).await
     }
