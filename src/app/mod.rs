@@ -24,7 +24,7 @@ pub(crate) struct Gateway {
     /// The address of the proxy's listener, or that of the forward auth listener if there is no proxy.
     pub(crate) address: SocketAddr,
     pub(crate) admin_address: SocketAddr,
-    live: LiveSnapshot,
+    pub(crate) live: LiveSnapshot,
     shared: Shared,
     startup: StartupSettings,
     serving: Vec<Serving>,

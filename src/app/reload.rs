@@ -79,7 +79,7 @@ async fn changed(loaded: &Sources) {
 
 impl Gateway {
     /// Puts `config` in force, and returns the keys whose changes take effect only after a restart.
-    async fn replace(&self, config: Config) -> Result<Vec<&'static str>, &'static str> {
+    pub(crate) async fn replace(&self, config: Config) -> Result<Vec<&'static str>, &'static str> {
         let pending = self.startup.differences(&config.startup);
         // The rest of the new file was written for different listeners, and may be unsafe on the current ones.
         if pending.iter().any(|key| matches!(*key, "tls" | "forward_auth")) {

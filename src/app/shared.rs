@@ -63,13 +63,6 @@ impl Shared {
     pub(super) async fn snapshot(&self, config: Config, fetching: Fetching) -> Snapshot {
         let (Self { metrics, clock, .. }, verifier) = (self, &config.gate.verifier);
         let mut tasks = JoinSet::new();
-        let store = self.store.clone();
-        tasks.spawn(async move {
-            loop {
-                sleep(Duration::from_secs(1)).await;
-                store.settle_budget();
-            }
-        });
         if config.gate.table.takes_sessions() {
             // No session is admitted before the store has had the chance to say which ones have ended.
             let store = self.store.clone();
@@ -105,6 +98,14 @@ impl Shared {
             leeway: verifier.leeway,
         };
         let gate = Gate::new(config.gate, state, metrics.clone(), self.load.clone());
+        let (store, recent, clock) = (self.store.clone(), gate.recent.clone(), clock.clone());
+        tasks.spawn(async move {
+            loop {
+                sleep(Duration::from_secs(1)).await;
+                store.settle_budget();
+                recent.sweep(clock.now());
+            }
+        });
         Snapshot { gate, endpoints: config.endpoints, settings: config.server, _tasks: tasks }
     }
 

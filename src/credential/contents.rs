@@ -54,6 +54,10 @@ impl Claims {
         Self { as_issued, translated: None, aliases: Vec::new(), main_namespace: None, is_protocol_claim, omitted }
     }
 
+    pub(crate) fn clear(&mut self) {
+        *self = Self::new(Object::new(), self.is_protocol_claim, Vec::new());
+    }
+
     /// Every claim by a route's names, including those that describe the credential itself.
     pub(crate) fn all(&self) -> &Object {
         self.translated.as_ref().unwrap_or(&self.as_issued)

@@ -17,7 +17,6 @@ use crate::route::{Access, NonceMode, OWN_PREFIX, Route};
 pub(crate) const MAX_BODY: usize = 256 << 10;
 
 /// What is to be done with a request, as far as its head tells.
-#[expect(clippy::large_enum_variant, reason = "nearly every request has the large variant")]
 pub(crate) enum Task {
     Serve(Endpoint),
     Decide(Plan),
@@ -53,12 +52,12 @@ impl Endpoints {
             return Task::Decide(gate.plan(request).await);
         }
         if let Some(decision) = gate.throttle(request).await {
-            return Task::Decide(Plan::Decided(decision));
+            return Task::Decide(Plan::decided(decision));
         }
         let missing = || Refusal::new(Code::RouteNotFound, "the gateway has no such endpoint");
         match Endpoint::at(request.path()).filter(|endpoint| endpoint.exists(gate)) {
             Some(endpoint) => Task::Serve(endpoint),
-            None => Task::Decide(Plan::Decided(Decision::new(None, Err(missing())))),
+            None => Task::Decide(Plan::decided(Decision::new(None, Err(missing())))),
         }
     }
 

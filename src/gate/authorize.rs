@@ -10,6 +10,7 @@ use crate::base::{Code, Refusal, Time};
 use crate::credential::AgeError;
 use crate::route::path::Readings;
 use crate::route::{Condition, Demand, Facts};
+use crate::state::store::SessionKey;
 use crate::verify::{Presented, SignedNonce, Trace};
 
 /// Credentials that meet a route's policy, with the headers that they earn. Their status has not been looked up and
@@ -23,7 +24,7 @@ pub(crate) struct Authorized<'a> {
 /// How the credentials came, which decides what must be spent to use them.
 pub(super) enum CredentialSource<'a> {
     Token { text: &'a str, nonce: SignedNonce },
-    Session { sealed: &'a str, ends: Time },
+    Session { sealed: &'a str, key: SessionKey, ends: Time },
     SignedForm(SignedForm<'a>),
 }
 

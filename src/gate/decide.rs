@@ -12,7 +12,7 @@ use crate::route::{Access, Route};
 
 /// What remains to be done with a request once its head has been looked at.
 pub(crate) enum Plan {
-    Decided(Decision),
+    Decided(Box<Decision>),
     VerifyToken {
         route: Arc<Route>,
         token: String,
@@ -31,21 +31,27 @@ pub(crate) enum Plan {
     },
 }
 
+impl Plan {
+    pub(crate) fn decided(decision: Decision) -> Self {
+        Self::Decided(Box::new(decision))
+    }
+}
+
 impl Gate {
     /// Decides as much as the request's head allows. It looks first for a token in the head, then for a session, and
     /// last for a token in the body.
     pub(crate) async fn plan(&self, request: &Request<'_>) -> Plan {
         if let Some(decision) = self.throttle(request).await.or_else(|| self.preflight(request)) {
-            return Plan::Decided(decision);
+            return Plan::decided(decision);
         }
         let route = match self.route(request) {
             Ok(route) => route.clone(),
-            Err(refusal) => return Plan::Decided(Decision::new(None, Err(refusal))),
+            Err(refusal) => return Plan::decided(Decision::new(None, Err(refusal))),
         };
         if route.access == Access::Public {
-            return Plan::Decided(Decision::without_credential(route, request, None));
+            return Plan::decided(Decision::without_credential(route, request, None));
         }
-        let refuse = |route, refusal| Plan::Decided(Decision::from_verdict(route, Err(refusal), None));
+        let refuse = |route, refusal| Plan::decided(Decision::from_verdict(route, Err(refusal), None));
         if route.transaction.is_some() {
             let head = transaction::check_head(request)
                 .and_then(|()| Ok((BodySearch::whole(request.headers)?, token::in_head(request)?)));
@@ -63,14 +69,14 @@ impl Gate {
         if let Some((verdict, audit)) = self.grant_for_session(Routed::new(&route, request)).await {
             self.metrics.session_checked(&route.name, verdict.is_ok());
             match verdict {
-                Ok(grant) => return Plan::Decided(Decision::from_verdict(route, Ok(grant), Some(audit))),
+                Ok(grant) => return Plan::decided(Decision::from_verdict(route, Ok(grant), Some(audit))),
                 Err(refusal) => session_refusal = Some(Box::new((refusal, Some(audit)))),
             }
         }
         match BodySearch::plan(request, route.access == Access::Required && !request.is_exempt_from(&route)) {
             Ok(Some(search)) => Plan::SearchBody { route, search, session_refusal },
-            Ok(None) => Plan::Decided(Decision::without_credential(route, request, session_refusal)),
-            Err(refusal) => Plan::Decided(Decision::without_credential(
+            Ok(None) => Plan::decided(Decision::without_credential(route, request, session_refusal)),
+            Err(refusal) => Plan::decided(Decision::without_credential(
                 route,
                 request,
                 session_refusal.or(Some(Box::new((refusal, None)))),
@@ -81,7 +87,7 @@ impl Gate {
     /// Carries out the plan. `body` is empty unless the plan asked for it.
     pub(crate) async fn decide(&self, plan: Plan, request: &Request<'_>, body: &[u8]) -> Decision {
         let (route, token) = match plan {
-            Plan::Decided(decision) => return decision,
+            Plan::Decided(decision) => return *decision,
             Plan::VerifyToken { route, token } => (route, token),
             Plan::SearchBody { route, search, session_refusal } => match search.token(body) {
                 Ok(Some(token)) => (route, token),

@@ -17,11 +17,35 @@ use crate::verify::{Presented, Trace};
 /// Permission for one request to go to the application behind one route. Nothing goes upstream without one.
 pub(crate) struct Grant {
     route: Arc<Route>,
-    headers: Vec<Header>,
+    headers: Arc<[Header]>,
     until: Option<Time>,
     transaction_id: Option<String>,
     body: Option<Bytes>,
-    standing: Option<Standing>,
+    standing: Option<Arc<Standing>>,
+}
+
+/// What is kept of a session's grant, from which [`Gate::grant_again`] makes another.
+pub(super) struct SessionGrant {
+    headers: Arc<[Header]>,
+    until: Time,
+    standing: Arc<Standing>,
+}
+
+impl SessionGrant {
+    pub(super) fn until(&self) -> Time {
+        self.until
+    }
+
+    pub(super) fn standing(&self) -> &Standing {
+        &self.standing
+    }
+
+    /// The session's text counts twice, because its credentials hold what was sealed in it.
+    pub(super) fn bytes(&self) -> usize {
+        let sealed = self.standing.session.as_ref().map_or(0, |(sealed, _)| sealed.len());
+        let headers = self.headers.iter().map(|header| header.size().saturating_add(size_of::<Header>()));
+        headers.fold(sealed.saturating_mul(2), usize::saturating_add)
+    }
 }
 
 impl Grant {
@@ -44,6 +68,7 @@ impl Grant {
     }
 
     fn anonymous(route: &Arc<Route>, headers: Vec<Header>) -> Self {
+        let headers = if headers.is_empty() { Arc::default() } else { headers.into() };
         Self { route: route.clone(), headers, until: None, transaction_id: None, body: None, standing: None }
     }
 
@@ -72,8 +97,14 @@ impl Grant {
     }
 
     /// What must stay in order for as long as the request goes on. One without a credential has nothing.
-    pub(crate) fn take_standing(&mut self) -> Option<Standing> {
+    pub(crate) fn take_standing(&mut self) -> Option<Arc<Standing>> {
         self.standing.take()
+    }
+
+    /// `None` unless a session has earned it.
+    pub(super) fn for_later(&self) -> Option<SessionGrant> {
+        let standing = self.standing.clone().filter(|standing| standing.session.is_some())?;
+        Some(SessionGrant { headers: self.headers.clone(), until: self.until?, standing })
     }
 }
 
@@ -88,10 +119,10 @@ impl Gate {
         trace: &mut Trace,
     ) -> Result<Grant, Refusal> {
         self.check_status(&authorized, trace).await?;
-        let (credentials, headers, source) = authorized.into_parts();
+        let (mut credentials, headers, source) = authorized.into_parts();
         let mut grant = Grant {
             route: routed.route.clone(),
-            headers,
+            headers: headers.into(),
             until: credentials.iter().filter_map(Presented::expires_at).min(),
             transaction_id: routed.transaction.and(source.nonce()).map(Transaction::id),
             body: None,
@@ -107,16 +138,27 @@ impl Gate {
                     Box::pin(self.keep_evidence(routed, transaction, credential, text, nonce.as_str())).await?;
                 }
             }
-            CredentialSource::Session { sealed, ends } => {
+            CredentialSource::Session { sealed, key, ends } => {
                 grant.until = Some(grant.until.map_or(ends, |expires| expires.min(ends)));
-                session = Some(sealed.to_owned());
+                session = Some((sealed.to_owned(), key));
+                credentials.iter_mut().for_each(Presented::forget_claims);
             }
             CredentialSource::SignedForm(form) => {
                 Box::pin(self.state.spend_code(form.code, Purpose::FormHandle(form.nonce))).await?;
                 grant.body = Some(Bytes::copy_from_slice(form.body.as_bytes()));
             }
         }
-        Ok(Grant { standing: Some(Standing { credentials, session, subject: trace.subject }), ..grant })
+        Ok(Grant { standing: Some(Arc::new(Standing { credentials, session, subject: trace.subject })), ..grant })
+    }
+
+    /// Grants a session's next request on the same route, unless a credential has been revoked since.
+    pub(super) async fn grant_again(&self, route: &Arc<Route>, earlier: &SessionGrant) -> Result<Grant, Refusal> {
+        let SessionGrant { headers, until, standing } = earlier;
+        for credential in &standing.credentials {
+            self.revocations.check(credential.provenance(), credential.status()).await?;
+        }
+        let (route, headers, standing) = (route.clone(), headers.clone(), Some(standing.clone()));
+        Ok(Grant { route, headers, until: Some(*until), transaction_id: None, body: None, standing })
     }
 
     /// It takes authorized credentials, so that only a credential that would be admitted can make us fetch a list.

@@ -17,6 +17,7 @@ mod presentation;
 mod query;
 mod queue;
 mod rates;
+mod recent;
 mod reply;
 mod request;
 mod resume;
@@ -39,6 +40,7 @@ pub(crate) use self::grant::Grant;
 use self::headers::{AssertionSigner, OwnedNames};
 pub(crate) use self::load::Load;
 pub(crate) use self::queue::Queue;
+use self::recent::RecentSessions;
 pub(crate) use self::request::{Request, Sender};
 pub(crate) use self::standing::Standing;
 pub(crate) use self::transaction::Transaction;
@@ -59,6 +61,7 @@ pub(crate) struct Gate {
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) owned_names: OwnedNames,
     pub(crate) revocations: Revocations,
+    pub(crate) recent: Arc<RecentSessions>,
     load: Arc<Load>,
     has_rate_limits: bool,
 }
@@ -100,6 +103,7 @@ impl Gate {
         series::declare(&settings, &metrics);
         Self {
             sessions: Sessions::new(state.ring.clone(), settings.session),
+            recent: Arc::new(RecentSessions::new()),
             owned_names: OwnedNames::new(&settings.table),
             revocations: Revocations::new(
                 state.clock.clone(),

@@ -3,21 +3,22 @@
 use super::Gate;
 use super::ending::{SESSION_ENDED, ends_the_session};
 use crate::base::{Code, Refusal, Subject};
+use crate::state::store::SessionKey;
 use crate::telemetry::access::Event;
 use crate::verify::Presented;
 
 /// What a request was admitted on.
 pub(crate) struct Standing {
     pub(super) credentials: Vec<Presented>,
-    /// The sealed session, unless the request brought a token.
-    pub(super) session: Option<String>,
+    /// The sealed session, unless the request brought a token. The credentials of a session are without their claims.
+    pub(super) session: Option<(String, SessionKey)>,
     pub(super) subject: Subject,
 }
 
 impl Gate {
     /// Refuses after a sign-out or a ban. A session that has merely expired lets a download run to its end.
     pub(crate) fn check_not_ended(&self, standing: &Standing) -> Result<(), Refusal> {
-        let Some(sealed) = &standing.session else {
+        let Some((sealed, _)) = &standing.session else {
             return self.check_people(&standing.credentials, &mut Subject::default());
         };
         let session = self.sessions.open(sealed)?;

@@ -18,6 +18,7 @@ pub(crate) struct Condition {
     source: String,
     /// Whether its outcome may depend on the request's method, host or path.
     pub(crate) reads_request: bool,
+    pub(crate) reads_now: bool,
 }
 
 /// The condition's variables.
@@ -59,7 +60,8 @@ impl Condition {
         if let Some(name) = references.functions().into_iter().find(|name| !exists(name)) {
             return Err(format!("`{name}` is not a function"));
         }
-        Ok(Self { reads_request: references.has_variable("request"), program, source: source.to_owned() })
+        let [reads_request, reads_now] = ["request", "now"].map(|name| references.has_variable(name));
+        Ok(Self { reads_request, reads_now, program, source: source.to_owned() })
     }
 
     /// Whether the condition may read the top-level claim `member`. It sees a flat claim such as `a.b` as a part of `a`.

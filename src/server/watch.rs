@@ -1,5 +1,6 @@
 //! Closes a request that is still open, such as a WebSocket, when its sender is signed out, banned or revoked.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::time::sleep;
@@ -11,7 +12,7 @@ use crate::gate::Standing;
 const INTERVAL: Duration = Duration::from_secs(1);
 
 /// Watches the calling request until it ends.
-pub(super) fn begin(live: &LiveSnapshot, standing: Standing, request_id: &str) {
+pub(super) fn begin(live: &LiveSnapshot, standing: Arc<Standing>, request_id: &str) {
     let (live, request_id) = (live.clone(), request_id.to_owned());
     deadline::set_watch(Box::pin(async move {
         // Nearly every request ends before this.

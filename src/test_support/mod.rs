@@ -39,6 +39,17 @@ impl Gateway {
         app::Gateway::start(config.ok_or_else(|| report.to_string())?, Clock::new(move || now().into())).await.map(Self)
     }
 
+    /// Puts a configuration file in force, as a reload does.
+    pub async fn reload(&self, path: &Path) -> Result<(), String> {
+        let (config, report) = config::load(path, LoadFor::Serving);
+        self.0.replace(config.ok_or_else(|| report.to_string())?).await.map(drop).map_err(str::to_owned)
+    }
+
+    /// How many entries the cache of sessions holds.
+    pub fn recent_sessions(&self) -> usize {
+        self.0.live.snapshot().gate.recent.len()
+    }
+
     /// Where requests come in.
     pub fn address(&self) -> SocketAddr {
         self.0.address

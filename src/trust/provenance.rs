@@ -56,14 +56,19 @@ impl Issuer {
 
     /// Checks that this source still trusts a `signer` that it accepted earlier, and would still give it the same `id`.
     pub(crate) fn confirm(self: &Arc<Self>, signer: Signer, id: &str, now: Time) -> Result<Provenance, Error> {
-        self.keys.confirm(&signer, now)?;
-        let id = match &self.identity.iss {
-            Some(iss) => Some(IssuerId::Configured(iss.clone())).filter(|_| iss == id),
-            None => self.find_root(&signer, now, |root| {
-                Some(self.listed_id(&root.entity)).filter(|found| found.as_str() == id)
-            }),
-        };
-        Ok(Provenance { source: self.clone(), id: id.ok_or(Error::NoLongerTrusted)?, signer, certified: None })
+        self.check_again(&signer, id, now)?;
+        let kind = if self.identity.iss.is_some() { IssuerId::Configured } else { IssuerId::Listed };
+        Ok(Provenance { source: self.clone(), id: kind(id.to_owned()), signer, certified: None })
+    }
+
+    fn check_again(&self, signer: &Signer, id: &str, now: Time) -> Result<(), Error> {
+        self.keys.confirm(signer, now)?;
+        let has_the_id = |root: &Root| (self.listed_id(&root.entity).as_str() == id).then_some(());
+        match &self.identity.iss {
+            Some(iss) => (iss == id).then_some(()),
+            None => self.find_root(signer, now, has_the_id),
+        }
+        .ok_or(Error::NoLongerTrusted)
     }
 
     fn identify<T>(
@@ -99,6 +104,11 @@ impl Provenance {
 
     pub(crate) fn signer(&self) -> &Signer {
         &self.signer
+    }
+
+    /// Whether [`Issuer::confirm`] would give the same now.
+    pub(crate) fn still_holds(&self, now: Time) -> bool {
+        self.source.check_again(&self.signer, self.id.as_str(), now).is_ok()
     }
 
     /// The organisation behind the root that certifies the signer.

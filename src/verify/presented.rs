@@ -64,6 +64,11 @@ impl Presented {
         }
     }
 
+    /// Leaves only what tells whether the credential is still valid.
+    pub(crate) fn forget_claims(&mut self) {
+        self.contents.claims.clear();
+    }
+
     fn naming(&self) -> Naming<'_> {
         self.provenance.source().credentials.naming(self.format(), self.credential_type())
     }

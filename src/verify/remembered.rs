@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Presented, Rejected, Trace, Verifier};
 use crate::base::json::Object;
-use crate::base::{Code, Moment, Pseudonym, Refusal};
+use crate::base::{Code, Moment, Pseudonym, Refusal, Time};
 use crate::credential::mdoc::{self, Validity};
 use crate::credential::sdjwt::{check_validity, profile};
 use crate::credential::{Age, Challenge, Contents, CwtReference, Format, Status};
@@ -107,6 +107,18 @@ impl Remembered {
             || self.age > newer.age
             || self.wallet != newer.wallet
             || doctype(self) != doctype(newer)
+    }
+}
+
+impl Presented {
+    /// Whether [`Verifier::verify_remembered`], which has given this credential, would give it again under the same
+    /// configuration. `now` must not be earlier than it was then, nor past the credential's expiry.
+    pub(crate) fn would_be_verified_again(&self, now: Time) -> bool {
+        let Self { provenance, contents: Contents { format, credential_type, dates, .. }, .. } = self;
+        let oldest = provenance.source().credentials.max_age.map(|age| now.minus(age));
+        dates.issued_at >= oldest
+            && provenance.still_holds(now)
+            && provenance.check_type(*format, credential_type, now).is_ok()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Presented;
 use crate::base::{Refusal, Subject, Time};
 use crate::trust::Issuer;
 
@@ -25,6 +26,17 @@ impl Trace {
     /// A trace that also keeps the result of each check.
     pub(crate) fn with_checks() -> Self {
         Self { checks: Some(Vec::new()), ..Self::default() }
+    }
+
+    /// The trace that verifying these credentials has left.
+    pub(crate) fn of(credentials: &[Presented], subject: Subject) -> Self {
+        let issuer = credentials.last().map(|last| last.provenance.source().clone());
+        Self {
+            issuer,
+            issued_at: credentials.last().and_then(|last| last.contents.dates.issued_at),
+            subject,
+            checks: None,
+        }
     }
 
     /// Forgets all that it has recorded, before a second attempt.

@@ -41,6 +41,7 @@ mod protocols;
 mod replicas;
 mod revocation;
 mod routes;
+mod session_cache;
 mod sessions;
 mod several_wallets;
 mod sign_in;

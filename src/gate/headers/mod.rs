@@ -38,7 +38,7 @@ impl Header {
     }
 
     /// Its bytes on the wire.
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.name.len().saturating_add(self.value.len()).saturating_add(": \r\n".len())
     }
 }

@@ -70,7 +70,7 @@ pub(crate) struct World {
     pub(crate) address: SocketAddr,
     pub(crate) admin: SocketAddr,
     pub(crate) process: Option<Process>,
-    _gateway: Option<Gateway>,
+    pub(crate) gateway: Option<Gateway>,
 }
 
 /// The system's time, moved by a test.
@@ -140,14 +140,14 @@ impl Stage {
             address: gateway.address(),
             admin: gateway.admin_address(),
             process: None,
-            _gateway: Some(gateway),
+            gateway: Some(gateway),
         }
     }
 
     /// The real binary.
     pub(crate) async fn spawn(self, yaml: &str, environment: &[(&str, &str)]) -> World {
         let process = Process::run(&self.configure(yaml), environment).await;
-        World { stage: self, address: process.address, admin: process.admin, process: Some(process), _gateway: None }
+        World { stage: self, address: process.address, admin: process.admin, process: Some(process), gateway: None }
     }
 }
 

@@ -1,0 +1,201 @@
+//! The cache of sessions changes no answer. A route whose condition reads `now` is never cached, and so shows the truth.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, SystemTime};
+
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+use serde_json::json;
+use vpgate::Code;
+use vpgate::wallet::TestIssuer;
+
+use crate::support::lists::publish;
+use crate::support::session::{outcome, session_of, sign_out, trade};
+use crate::support::{Site, Stage, World, eventually, trusting};
+
+const ALWAYS: &str = "now > timestamp('2000-01-01T00:00:00Z')";
+const DAY: u64 = 24 * 3600;
+
+#[derive(Clone, Copy, Debug)]
+enum Event {
+    Wait(u64),
+    ClockGoesBack,
+    SignOut(usize),
+    Ban(usize),
+    Revoke,
+    /// The issuer publishes another key, and the gateway fetches it without a reload.
+    KeyChange,
+    /// The issuer's keys cannot be fetched, for longer than `max_key_age` if that is short.
+    KeyOutage,
+    NewSecret,
+    StricterRoute,
+}
+
+fn events() -> impl Strategy<Value = Vec<Event>> {
+    let others = [
+        Event::ClockGoesBack,
+        Event::Revoke,
+        Event::KeyChange,
+        Event::KeyOutage,
+        Event::NewSecret,
+        Event::StricterRoute,
+    ];
+    let event = prop_oneof![
+        6 => (1_u64..50).prop_map(Event::Wait),
+        1 => (0_usize..4).prop_map(Event::SignOut),
+        1 => (0_usize..4).prop_map(Event::Ban),
+        3 => prop::sample::select(others.to_vec()),
+    ];
+    prop::collection::vec(event, 8)
+}
+
+struct Scene {
+    world: World,
+    keys: Site,
+    lists: Site,
+    yaml: String,
+    sessions: Vec<String>,
+}
+
+impl Scene {
+    /// Four visitors: a plain one, one who can be revoked, one whose credential expires, and one whose grows too old.
+    async fn start(lifetime: u64, max_key_age: u64) -> Self {
+        let (stage, keys, lists) = (Stage::new().await, Site::start().await, Site::start().await);
+        stage.clock.fix(SystemTime::now());
+        keys.answer(200, stage.issuer.jwks());
+        publish(&lists, &stage.issuer, false, 10);
+        stage.write("secret", &"s".repeat(32));
+        stage.write("denied", "");
+        let issuer = trusting(&format!(
+            "jwks_url: '{}', refresh: 60s, max_key_age: {max_key_age}s, max_credential_age: 2d, allow_origins: ['{}']",
+            keys.url(),
+            lists.url()
+        ));
+        let route = "headers: {User: $user, Name: name}, require: {staff: true}";
+        let yaml = format!(
+            "{issuer}secret_file: secret\ndeny_file: denied\nsession: {{lifetime: {lifetime}s}}\n\
+             routes: [{{path: /, {route}}}, {{path: /uncached, {route}, allow_if: \"{ALWAYS}\"}}]"
+        );
+        let world = stage.start(&yaml).await;
+        world.ready().await;
+        let (now, mut sessions) = (world.clock.seconds(), Vec::new());
+        let extras = [("a", json!(1)), ("b", json!(1)), ("exp", json!(now + 40)), ("iat", json!(now + 25 - 2 * DAY))];
+        for (index, (name, value)) in extras.into_iter().enumerate() {
+            let claims = json!({"sub": index.to_string(), "name": format!("N{index}"), "staff": true, name: value});
+            let presentation = world.present().await.claims(claims);
+            let presentation = if index == 1 { presentation.status(&lists.url()) } else { presentation };
+            sessions.push(trade(&world, "/", &presentation.sign().unwrap()).await);
+        }
+        Self { world, keys, lists, yaml, sessions }
+    }
+
+    async fn happen(&mut self, event: Event, users: &[String]) {
+        let world = &self.world;
+        match event {
+            Event::Wait(seconds) => return world.clock.advance(seconds),
+            Event::ClockGoesBack => return world.clock.fix(world.clock.now() - Duration::from_secs(3 * DAY)),
+            Event::SignOut(visitor) => return sign_out(world, &self.sessions[visitor]).await,
+            Event::Revoke => {
+                publish(&self.lists, &world.issuer, true, 10);
+                return world.clock.advance(11);
+            }
+            Event::KeyChange => {
+                self.keys.answer(200, TestIssuer::generate().unwrap().jwks());
+                let unknown = world.present().await.fault(Code::KeyUnknown).sign().unwrap();
+                return drop(world.get_with("/", &unknown).await);
+            }
+            Event::KeyOutage => {
+                self.keys.answer(500, "");
+                return world.clock.advance(30);
+            }
+            Event::Ban(visitor) => drop(world.write("denied", &format!("user {}", users[visitor]))),
+            Event::NewSecret => drop(world.write("secret", &"t".repeat(32))),
+            Event::StricterRoute => self.yaml = self.yaml.replace("staff: true", "staff: false"),
+        }
+        world.gateway.as_ref().unwrap().reload(&world.configure(&self.yaml)).await.unwrap();
+    }
+
+    /// The refusal's words, or the headers that the application gets.
+    async fn answer(&self, path: &str, session: &str) -> String {
+        let reply = self.world.send(&format!("GET {path}"), &[("VP-Session", session)], b"").await;
+        if reply.status != 200 {
+            return format!("{}: {}", reply.outcome(), reply.json()["detail"]);
+        }
+        let seen = self.world.app.last();
+        format!("{:?} {:?} {:?}", seen.header("user"), seen.header("name"), seen.starting("x-vp-"))
+    }
+}
+
+#[tokio::test]
+async fn whatever_happens_a_cached_session_is_answered_as_an_uncached_one() {
+    let (mut runner, mut answers) = (TestRunner::deterministic(), BTreeSet::new());
+    for case in 0..24 {
+        let mut scene = Scene::start([3600, 90][case % 2], [3600, 3600, 70][case % 3]).await;
+        let mut users = Vec::new();
+        for session in &scene.sessions {
+            assert_eq!(outcome(&scene.world, "/", session).await, "200");
+            users.push(scene.world.app.last().header("user").unwrap().to_owned());
+        }
+        assert_eq!(scene.world.gateway.as_ref().unwrap().recent_sessions(), 4);
+        let events = events().new_tree(&mut runner).unwrap().current();
+        for event in &events {
+            scene.happen(*event, &users).await;
+            for session in &scene.sessions {
+                // A list or a key set may come in between two requests.
+                let before = scene.answer("/uncached", session).await;
+                let cached = scene.answer("/", session).await;
+                let after = scene.answer("/uncached", session).await;
+                assert!(cached == before || cached == after, "{event:?} of {events:?}:\n{cached}\n{before}");
+                answers.insert(cached);
+            }
+        }
+    }
+    let all = Vec::from_iter(answers).join("\n");
+    for cause in [
+        "N0",
+        "signed out",
+        "banned",
+        "revoked",
+        "has ended",
+        "issued recently enough",
+        "its secret is gone",
+        "claim_mismatch",
+        "not valid yet",
+        "keys_unavailable",
+        "no longer in the issuer's key set",
+    ] {
+        assert!(all.contains(cause), "no case came to `{cause}`:\n{all}");
+    }
+}
+
+#[tokio::test]
+async fn an_entry_serves_only_its_own_cookie_host_and_route_and_is_dropped_within_a_minute() {
+    let world = World::start("session: {}\nroutes: [{claims: [a]}, {path: /b, require: {a: 2}}]").await;
+    let (session, gateway) = (session_of(&world, json!({"a": 1})).await, world.gateway.as_ref().unwrap());
+    assert_eq!((outcome(&world, "/", &session).await.as_str(), gateway.recent_sessions()), ("200", 1));
+    assert_eq!(outcome(&world, "/b", &session).await, "403 claim_mismatch");
+    let other = if &session[40..41] == "A" { "B" } else { "A" };
+    for forged in [&session[..20], &format!("{}{other}{}", &session[..40], &session[41..]), &format!("{session}A")] {
+        assert_eq!(outcome(&world, "/", forged).await, "401 session_invalid");
+    }
+    let elsewhere = world.send("GET /", &[("VP-Session", &session), ("Host", "other.example")], b"").await;
+    assert!(elsewhere.json()["detail"].as_str().unwrap().starts_with("The session is for another host."));
+    world.clock.advance(59);
+    eventually("the sweep", async || gateway.recent_sessions() == 0).await;
+}
+
+#[tokio::test]
+async fn neither_an_assertion_nor_a_condition_on_the_request_or_the_time_is_kept() {
+    for yaml in [
+        "routes: [{allow_if: \"request.path != '/a'\"}]".to_owned(),
+        format!("routes: [{{allow_if: \"{ALWAYS}\"}}]"),
+        "assertion: {key_file: key.pem}".to_owned(),
+    ] {
+        let stage = Stage::new().await;
+        stage.write("key.pem", &rcgen::KeyPair::generate().unwrap().serialize_pem());
+        let world = stage.start(&format!("session: {{}}\n{yaml}")).await;
+        assert_eq!(outcome(&world, "/", &session_of(&world, json!({"a": 1})).await).await, "200");
+        assert_eq!(world.gateway.as_ref().unwrap().recent_sessions(), 0, "{yaml}");
+    }
+}
