@@ -3,6 +3,8 @@
 
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 PYTHON := tests/e2e benches/proxies
+# The benchmark counts allocations by the allocator's symbols.
+SYMBOLS := --config profile.release.package.vpgate.strip=false
 
 demo: tools ## Builds vpgate and shows a tour. DEMO=--exit stops after it.
 	cargo run --locked -- demo $(DEMO)
@@ -44,8 +46,8 @@ soak: tools ## Traffic and faults on two replicas, for SOAK_SECONDS.
 	VPGATE_SOAK_SECONDS=$(or $(SOAK_SECONDS),600) cargo test --locked --test it -- --ignored --nocapture soak::
 
 bench: tools ## Verification alone, vpgate beside other proxies, and floods. BENCH= takes the arguments of benches/proxies/run.
-	cargo bench --locked --bench verify --bench certificates
-	cargo build --locked --release --bins --example bench-tool
+	cargo bench --locked $(SYMBOLS) --bench verify --bench certificates --bench sign_ins
+	cargo build --locked $(SYMBOLS) --release --bins --example bench-tool
 	VPGATE="$(TARGET)/release/vpgate" BENCH_TOOL="$(TARGET)/release/examples/bench-tool" benches/proxies/run $(BENCH)
 	@scripts/need openssl python3
 	VPGATE="$(TARGET)/release/vpgate" python3 -B benches/proxies/floods.py

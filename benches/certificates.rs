@@ -2,7 +2,9 @@
 
 #![allow(clippy::unwrap_used, clippy::indexing_slicing, reason = "a benchmark fails by panicking")]
 
-use std::fs::{read_dir, read_to_string, write};
+mod cpu;
+
+use std::fs::{read_to_string, write};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
@@ -132,16 +134,11 @@ impl Gateway {
 
     /// The median CPU time that the gateway takes to answer a token with `status`, on a new connection.
     fn cpu_micros(&self, token: impl Fn() -> String, status: u16) -> f64 {
-        let nanos = || -> f64 {
-            let threads = read_dir(format!("/proc/{}/task", self.process.id())).unwrap();
-            let statistics = threads.filter_map(|thread| read_to_string(thread.ok()?.path().join("schedstat")).ok());
-            statistics.map(|line| line.split(' ').next().unwrap().parse::<f64>().unwrap()).sum()
-        };
         let mut rounds = [(); ROUNDS].map(|()| {
             let tokens: Vec<String> = (0..REQUESTS).map(|_| token()).collect();
-            let before = nanos();
+            let before = cpu::micros(self.process.id());
             tokens.iter().for_each(|token| assert_eq!(self.post("session", token).0, status));
-            (nanos() - before) / 1000.0 / f64::from(REQUESTS)
+            (cpu::micros(self.process.id()) - before) / f64::from(REQUESTS)
         });
         rounds.sort_by(f64::total_cmp);
         rounds[ROUNDS / 2]

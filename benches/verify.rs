@@ -25,6 +25,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 /// Every input is new: a processor learns the branches of a signature that it checks again and again.
 const INPUTS: u8 = 32;
 const ROUNDS: usize = 301;
+const LICENCE: &str = "org.iso.18013.5.1.mDL";
+const TRANSCRIPT: &[u8] = b"\x83\xf6\xf6\x61a";
 
 fn main() {
     let (test, now) = (TestIssuer::generate().unwrap(), SystemTime::now());
@@ -70,7 +72,19 @@ fn main() {
     println!(
         "In turn, bare checks take {bare:.0} µs, a new credential {new:.2} times that, and a known one {known:.2}."
     );
+    compare_an_mdoc(&test, now, || micros(|| present(&mut issue()), verify));
     compare_a_list_with_one_root(now);
+}
+
+/// A new mdoc that discloses as many claims. Its signer's chain is in the cache, as for all but a signer's first mdoc.
+fn compare_an_mdoc(test: &TestIssuer, now: SystemTime, time_sd_jwts: impl Fn() -> f64) {
+    let verifier = Verifier::new([Issuer::with_roots("test", &[LICENCE], test.root_pem()).unwrap()]);
+    let claims = json!({"given_name": "Sample", "family_name": "Holder", "age_over_18": true});
+    let present = || test.present_mdoc(LICENCE, TRANSCRIPT).claims(claims.clone()).at(now).to_cbor().unwrap();
+    let verify = |response: &mut Vec<u8>| drop(verifier.verify_mdoc(response, TRANSCRIPT, None, now).unwrap());
+    let mut ratios: Vec<f64> = (0..ROUNDS).map(|_| micros(present, verify) / time_sd_jwts()).collect();
+    ratios.sort_by(f64::total_cmp);
+    println!("A new mdoc takes {:.2} times as long as a new SD-JWT VC.", ratios[ROUNDS / 2]);
 }
 
 /// A credential with a chain, under a trust list of 1,000 roots and under its own root alone.

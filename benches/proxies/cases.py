@@ -2,17 +2,38 @@
 
 import json
 import re
+import secrets
+import ssl
+import time
 from collections.abc import Callable
 
 import peers
-from stage import BENCH_TOOL, LOAD_CORE, VPGATE, Server, Stage, Void, eventually, find, free_port, request, run
+from stage import (
+    BENCH_TOOL,
+    BOTH_CORES,
+    LOAD_CORE,
+    PROXY_CORE,
+    VPGATE,
+    Server,
+    Stage,
+    Void,
+    eventually,
+    find,
+    free_port,
+    request,
+    run,
+)
 from tokens import AUDIENCE, BAD, GOOD, Key
+
+LISTED = 100_000
+COOKIE = "Cookie: __Host-vpgate_session="
 
 
 class Case:
     server: Server
     redis: Server | None = None
     single_use = False
+    over_http2 = False
 
     def __init__(self, label: str) -> None:
         self.label = label
@@ -41,6 +62,15 @@ class Peer(Case):
                 raise Void(f"a token with {fault} got {status}")
 
 
+class PeerOverTls(Peer):
+    """Gets a cookie that is as long as a session's."""
+
+    over_http2 = True
+
+    def headers(self, count: int) -> list[str]:
+        return [COOKIE + secrets.token_urlsafe(512)]
+
+
 class Gateway(Case):
     """vpgate, with a new presentation in each request."""
 
@@ -48,38 +78,47 @@ class Gateway(Case):
     route = "claims: [given_name, family_name], require: {age_equal_or_over.18: true}"
     counter = ("vpgate_verifications_total", 'code="ok"')
 
-    def __init__(self, label: str, *mint: str, scale: int = 1, log: bool = False) -> None:
-        """`mint` holds options for `bench-tool mint`. `scale` multiplies the routes, issuers and keys."""
+    launcher: tuple[str, ...] = ()
+
+    def __init__(self, label: str, *mint: str, scale: int = 1, log: bool = False, threads: int | None = None) -> None:
+        """`mint` holds options for `bench-tool mint`. `scale` multiplies the routes, issuers and keys.
+
+        With `threads`, it may use both cores.
+        """
         super().__init__(f"vpgate, {label}")
-        self.mint, self.scale, self.log = mint, scale, log
+        self.mint, self.scale, self.log, self.threads = mint, scale, log, threads
 
     def start(self, stage: Stage, upstream: int) -> None:
         port, self.admin = free_port(), free_port()
         self.wallet = stage.folder / f"issuer-{port}"
+        test = run(VPGATE, "wallet", "init", self.wallet).partition("  test:\n")[2]
+        log = {"include": ["path", "user", "holder", "session"]} if self.log else False
         lines = [
             f"listen: 127.0.0.1:{port}",
             f"admin_listen: 127.0.0.1:{self.admin}",
             f"upstream: http://127.0.0.1:{upstream}",
             f"client_id: {AUDIENCE}",
-            "threads: 1",
-            f"access_log: {json.dumps(self.log)}",
+            f"threads: {self.threads or 1}",
+            f"access_log: {json.dumps(log)}",
             *self.settings(stage),
-            *self.issuers(),
+            *self.issuers(test),
             "routes:",
             *(f"  - {{path: /section-{n}, {Gateway.route}}}" for n in range(1, 10 * self.scale)),
             f"  - {{path: /, {self.route}}}",
         ]
         path = stage.write(f"vpgate-{port}.yaml", "\n".join(lines))
-        self.server = Server(stage.start(VPGATE, "run", "-c", path, port=self.admin).pid, port)
+        cores = BOTH_CORES if self.threads else PROXY_CORE
+        self.server = Server(
+            stage.start(*self.launcher, VPGATE, "run", "-c", path, port=self.admin, core=cores).pid, port
+        )
         eventually("vpgate's store", lambda: self.metric("vpgate_store_up") == 1)
 
     def settings(self, stage: Stage) -> list[str]:
         return []
 
-    def issuers(self) -> list[str]:
-        """Makes the test issuer, and trusts it by its chain or by its key set. It and its key come last."""
-        test = run(VPGATE, "wallet", "init", self.wallet).partition("  test:\n")[2]
-        unwanted = r"    jwks_file:.*\n" if "--proof" in self.mint else r"    x509:\n(      .*\n)*"
+    def issuers(self, test: str) -> list[str]:
+        """Trusts the `test` issuer by its chain or by its key set. It and its key come last."""
+        unwanted = r"    jwks_file:.*\n" if "--proof" in self.mint else r"    x509:\n(      .*\n)*|    doctype:.*\n"
         test = re.sub(unwanted, "", test)
         jwks = self.wallet / "jwks.json"
         keys = [Key(f"other-{n}").jwk for n in range(1, self.scale)] + json.loads(jwks.read_text())["keys"]
@@ -113,14 +152,81 @@ class Public(Gateway):
 class Session(Gateway):
     single_use = False
     counter = ("vpgate_session_checks_total", 'outcome="accepted"')
+    visitors = 100
+    tls: ssl.SSLContext | None = None
+
+    def start(self, stage: Stage, upstream: int) -> None:
+        super().start(stage, upstream)
+        self.cookies = [COOKIE + self.post("session", token) for token in self.tokens()]
 
     def settings(self, stage: Stage) -> list[str]:
         return ["session: {}"]
 
+    def tokens(self) -> list[str]:
+        return super().headers(self.visitors)
+
+    def present(self, *options: str) -> str:
+        """A token from `vpgate wallet present`, which is slower than `mint` and can do more."""
+        nonce = f"--nonce={self.post('nonce')}"
+        return "VP-Token: " + run(VPGATE, "wallet", "present", self.wallet, nonce, "--aud", AUDIENCE, *options).strip()
+
+    def post(self, what: str, header: str = "Accept: */*") -> str:
+        return find(rf'"{what}": ?"(.+?)"', request(self.server.port, f"/_vpgate/{what}", header, "POST", self.tls)[1])
+
     def headers(self, count: int) -> list[str]:
-        """One session for each of 100 visitors."""
-        replies = (request(self.server.port, "/_vpgate/session", token, "POST")[1] for token in super().headers(100))
-        return ["Cookie: __Host-vpgate_session=" + find(r'"session": ?"(.+?)"', reply) for reply in replies]
+        return self.cookies
+
+
+class ManySessions(Session):
+    """Far more visitors, in turn, than the cache of sessions holds."""
+
+    visitors = 20_000
+
+
+class SessionOverTls(Session):
+    over_http2 = True
+
+    def settings(self, stage: Stage) -> list[str]:
+        certificate, key = stage.certificate()
+        self.tls = ssl.create_default_context(cafile=certificate)
+        return ["session: {}", f"tls: {{cert_file: {certificate}, key_file: {key}}}"]
+
+    def tokens(self) -> list[str]:
+        return [self.present()]
+
+
+class ListedSession(Session):
+    """Others have been banned, and others have signed out."""
+
+    def settings(self, stage: Stage) -> list[str]:
+        state, now = self.wallet / "state", int(time.time())
+        state.mkdir()
+        ended = "".join(f"{secrets.token_hex(16)} {now - 60} {now + 7200}\n" for _ in range(LISTED))
+        (state / "ended-sessions").write_text(f"vpgate ended sessions 1\n{ended}")
+        denied = "".join(f"{kind} {secrets.token_urlsafe(32)}\n" for kind in ("user", "holder") * (LISTED // 2))
+        (state / "denied").write_text(denied)
+        return ["session: {}", f"secret_file: {stage.secret()}", f"state_dir: {state}", f"deny_file: {state}/denied"]
+
+    def start(self, stage: Stage, upstream: int) -> None:
+        super().start(stage, upstream)
+        if (ended := self.metric("vpgate_ended_sessions")) != LISTED:
+            raise Void(f"it knows of {ended} ended sessions")
+
+
+class StaffSession(ListedSession):
+    """Its credentials are in a status list as well."""
+
+    def settings(self, stage: Stage) -> list[str]:
+        self.list = peers.status_list(
+            stage, lambda url: run(VPGATE, "wallet", "status", self.wallet, "--uri", url).strip()
+        )
+        return super().settings(stage)
+
+    def issuers(self, test: str) -> list[str]:
+        return super().issuers(f"{test}    allow_origins: [{self.list.removesuffix('/list')}]\n")
+
+    def tokens(self) -> list[str]:
+        return [self.present("--status", self.list) for _ in range(self.visitors)]
 
 
 class WithRedis(Gateway):
@@ -130,8 +236,7 @@ class WithRedis(Gateway):
         port = free_port()
         options = ("--bind", "127.0.0.1", "--port", port, "--save", "", "--maxmemory-policy", "noeviction")
         self.redis = stage.start("redis-server", *options, port=port, core=LOAD_CORE)
-        stage.write("secret", run(VPGATE, "secret"))
-        return [f"store: redis://127.0.0.1:{port}", "secret_file: secret"]
+        return [f"store: redis://127.0.0.1:{port}", f"secret_file: {stage.secret()}"]
 
     def usage(self) -> tuple[int, int]:
         """The bytes that Redis has allocated, and its keys."""
@@ -146,6 +251,13 @@ CASES: dict[str, Case] = {
     "pingora": Peer("Pingora, plain", peers.pingora),
     "public": Public("public route"),
     "session": Session("session"),
+    "listed": ListedSession(f"session, {LISTED:,} bans and sign-outs"),
+    "staff": StaffSession("session, with those, a status list and the log", log=True),
+    "many": ManySessions(f"session, {ManySessions.visitors:,} visitors in turn"),
+    "session-1": Session("session, one thread on both cores", threads=1),
+    "session-2": Session("session, two threads", threads=2),
+    "session-tls": SessionOverTls("session, TLS and HTTP/2"),
+    "envoy-tls": PeerOverTls("Envoy, plain, TLS and HTTP/2", peers.envoy_tls),
     "oauth2-proxy": Peer("oauth2-proxy", peers.oauth2_proxy, verifies=True),
     "haproxy-jwt": Peer("HAProxy jwt_verify", peers.haproxy, verifies=True),
     "known": Gateway("known credential", "--known"),
@@ -156,4 +268,6 @@ CASES: dict[str, Case] = {
     "redis": WithRedis("never seen, with Redis"),
     "log": Gateway("never seen, with the access log", log=True),
     "disclosures": Gateway("never seen, 10× disclosures", "--disclosures", "30"),
+    "new-1": Gateway("never seen, one thread on both cores", threads=1),
+    "new-2": Gateway("never seen, two threads", threads=2),
 }

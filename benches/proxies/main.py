@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 import peers
 import report
 from cases import CASES, Gateway
+from counts import COUNTED, count
 from measure import Meter, bytes_per_nonce
 from stage import LOAD_CORE, PROXY_CORE, VPGATE, Stage, Void, find, run
 
@@ -48,6 +49,10 @@ def measure(stage: Stage, names: list[str], rounds: int, seconds: int) -> report
     if "new" in names and isinstance(new := CASES["new"], Gateway):
         with step("Overload"):
             meters["new"].overload(new.admin, 5)
+    for name in names:
+        if name in COUNTED and isinstance(case := CASES[name], Gateway):
+            with step(f"Counts of {name}"):
+                meters[name].result.counts = count(stage, upstream, case)
     return {name: meter.result for name, meter in meters.items()}
 
 
@@ -64,7 +69,7 @@ def machine() -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/proxies/run", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=13, help="how often to load each case (13)")
+    parser.add_argument("--rounds", type=int, default=21, help="how often to load each case (21)")
     parser.add_argument("--seconds", type=int, default=1, help="how long each time (1)")
     parser.add_argument("--only", metavar="CASE,CASE", default=",".join(CASES), help=f"some of: {', '.join(CASES)}")
     default_out = Path(__file__).resolve().parents[2] / "target/bench"

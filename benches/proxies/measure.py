@@ -11,9 +11,11 @@ from statistics import median
 from tempfile import NamedTemporaryFile
 
 from cases import Case, Gateway, WithRedis
+from counts import Counts
 from stage import BENCH_TOOL, LOAD_CORE, Void, find, pinned, request, run
 
 CONNECTIONS = 32
+HTTP2_CONNECTIONS = 8
 FLOOD = 1700
 PACE = 1000
 WARM_UP_REQUESTS = 3000
@@ -48,11 +50,12 @@ class Result:
     idle_rss: int
     peak_rss: int = 0
     token_bytes: int = 0
-    p50_us: float = 0
-    p99_us: float = 0
+    p50_us: float | None = None
+    p99_us: float | None = None
     nonces_in_memory: int = 0
     redis_bytes_per_record: float | None = None
     overload: Overload | None = None
+    counts: Counts | None = None
     rounds: list[Sample] = field(default_factory=list)
 
 
@@ -78,8 +81,9 @@ class Meter:
     def finish(self, seconds: int) -> None:
         """Measures the latency at a fixed rate, and then the memory."""
         case, result = self.case, self.result
-        latency = self.pace(PACE, seconds)
-        result.p50_us, result.p99_us = latency["p50_us"], latency["p99_us"]
+        if not case.over_http2:
+            latency = self.pace(PACE, seconds)
+            result.p50_us, result.p99_us = latency["p50_us"], latency["p99_us"]
         result.peak_rss = case.server.memory("VmHWM")
         if isinstance(case, Gateway):
             result.nonces_in_memory = int(case.metric("vpgate_store_records"))
@@ -125,26 +129,41 @@ class Meter:
     def saturate(self, seconds: int, count: int, may_run_out: bool = False) -> Sample:
         case = self.case
         servers = [case.server, case.redis] if case.redis else [case.server]
-        wrk = ("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "-s", Path(__file__).with_name("load.lua"))
         with self.requests(count) as path:
-            arguments = (f"http://127.0.0.1:{case.server.port}", "--", path, "once" if case.single_use else "cycle")
             admitted_before = case.admitted() or 0
             before = [server.cpu_us() for server in servers]
-            output = run(*pinned(LOAD_CORE, *wrk, *arguments))
+            requests, rate = h2load(case, path, seconds) if case.over_http2 else wrk(case, path, seconds, may_run_out)
             spent = [server.cpu_us() - start for server, start in zip(servers, before, strict=True)]
-
-        answers, duration_us, errors, exhausted, wrong, example = find(r"^RESULT (.*)", output).split(" ", 5)
-        requests = int(answers)
-        if int(wrong):
-            raise Void(f"{wrong} of {requests} answers were not the upstream's 200, such as: {example}")
-        if int(errors) or not requests:
-            raise Void(f"{errors} socket errors or timeouts, and {requests} answers")
-        if exhausted == "true" and not may_run_out:
-            raise RanOut(f"ran out of its {count} tokens")
         if (admitted := case.admitted()) is not None and admitted - admitted_before < requests:
             raise Void(f"its metrics cover only {admitted - admitted_before:.0f} of {requests} requests")
-        rate = requests * 1e6 / int(duration_us)
         return Sample(requests, rate, spent[0] / requests, spent[1] / requests if case.redis else None)
+
+
+def wrk(case: Case, path: str, seconds: int, may_run_out: bool) -> tuple[int, float]:
+    """Gives the number of requests, and their rate."""
+    command = ("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "-s", Path(__file__).with_name("load.lua"))
+    arguments = (f"http://127.0.0.1:{case.server.port}", "--", path, "once" if case.single_use else "cycle")
+    output = run(*pinned(LOAD_CORE, *command, *arguments))
+    answers, duration_us, errors, exhausted, wrong, example = find(r"^RESULT (.*)", output).split(" ", 5)
+    requests = int(answers)
+    if int(wrong):
+        raise Void(f"{wrong} of {requests} answers were not the upstream's 200, such as: {example}")
+    if int(errors) or not requests:
+        raise Void(f"{errors} socket errors or timeouts, and {requests} answers")
+    if exhausted == "true" and not may_run_out:
+        raise RanOut(f"ran out of its tokens after {requests} requests")
+    return requests, requests * 1e6 / int(duration_us)
+
+
+def h2load(case: Case, path: str, seconds: int) -> tuple[int, float]:
+    """Like `wrk`, over TLS and HTTP/2. It has as many requests in flight, but can send only one cookie."""
+    streams = (f"-c{HTTP2_CONNECTIONS}", f"-m{CONNECTIONS // HTTP2_CONNECTIONS}")
+    ciphers = ("--tls13-ciphers=TLS_AES_128_GCM_SHA256", "--npn-list=h2")
+    request = ("-H", Path(path).read_text().strip(), f"https://127.0.0.1:{case.server.port}/")
+    output = run(*pinned(LOAD_CORE, "h2load", f"-D{seconds}", *streams, *ciphers, *request))
+    requests = int(find(r"(\d+) succeeded, 0 failed, 0 errored", output))
+    find(r"^status codes: ([1-9]\d*) 2xx, 0 3xx, 0 4xx, 0 5xx", output)
+    return requests, requests / seconds
 
 
 def bytes_per_nonce() -> float:

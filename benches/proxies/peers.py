@@ -2,13 +2,14 @@
 
 import json
 import secrets
+from collections.abc import Callable
 
 from stage import BENCH_TOOL, LOAD_CORE, PROXY_CORE, Server, Stage, free_port
 from tokens import AUDIENCE, ISSUER, JWKS, KEY
 
 
-def start_nginx(stage: Stage, core: int, locations: str, upstreams: str = "") -> Server:
-    port = free_port()
+def start_nginx(stage: Stage, core: int, locations: str, upstreams: str = "", port: int = 0) -> Server:
+    port = port or free_port()
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     config = f"""
         daemon off;
@@ -76,7 +77,7 @@ def haproxy(stage: Stage, upstream: int) -> Server:
     return stage.start("haproxy", "-db", "-f", stage.write("haproxy.cfg", config.rstrip() + "\n"), port=port)
 
 
-def envoy(stage: Stage, upstream: int, filters: str = "") -> Server:
+def envoy(stage: Stage, upstream: int, filters: str = "", transport: str = "") -> Server:
     """Without request ids and dynamic statistics, as Envoy advises for benchmarks."""
     port = free_port()
     config = f"""
@@ -97,6 +98,7 @@ def envoy(stage: Stage, upstream: int, filters: str = "") -> Server:
                           {filters}
                           - name: router
                             typed_config: {{{envoy_type("http.router.v3.Router")}, dynamic_stats: false}}
+                  {transport}
           clusters:
             - name: app
               load_assignment:
@@ -119,6 +121,27 @@ def envoy_jwt(stage: Stage, upstream: int) -> Server:
     rules = "[{match: {prefix: /}, requires: {provider_name: bench}}]"
     config = f"{envoy_type('http.jwt_authn.v3.JwtAuthentication')}, providers: {{bench: {provider}}}, rules: {rules}"
     return envoy(stage, upstream, f"- {{name: jwt, typed_config: {{{config}}}}}")
+
+
+def envoy_tls(stage: Stage, upstream: int) -> Server:
+    certificate, key = ({"filename": str(path)} for path in stage.certificate())
+    context = {
+        "@type": "type.googleapis.com/envoy.extensions.transport_sockets.tls.v3.DownstreamTlsContext",
+        "common_tls_context": {
+            "alpn_protocols": ["h2"],
+            "tls_certificates": [{"certificate_chain": certificate, "private_key": key}],
+        },
+    }
+    return envoy(stage, upstream, transport=f"transport_socket: {json.dumps({'name': 'tls', 'typed_config': context})}")
+
+
+def status_list(stage: Stage, sign: Callable[[str], str]) -> str:
+    """Serves the list that `sign` makes for its URL, and gives that URL."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/list"
+    location = f"location / {{ default_type application/statuslist+jwt; return 200 '{sign(url)}'; }}"
+    start_nginx(stage, LOAD_CORE, location, port=port)
+    return url
 
 
 def oauth2_proxy(stage: Stage, upstream: int) -> Server:

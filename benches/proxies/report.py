@@ -11,17 +11,24 @@ MB = 1e6
 
 # A case, the case that it is compared with, and the least ratio of their rates.
 TARGETS = [
-    ("new", "envoy-jwt", 0.9),
+    ("new", "envoy-jwt", 1.2),
     ("proof", "new", 0.85),
     ("known", "haproxy-jwt", 1.1),
     ("session", "public", 0.9),
     ("session", "oauth2-proxy", 8),
+    ("session-tls", "envoy-tls", 1.3),
+    ("listed", "session", 0.95),
+    ("staff", "session", 0.75),
+    ("many", "session", 0.75),
     ("public", "pingora", 0.9),
     ("redis", "new", 0.85),
     ("log", "new", 0.85),
     ("disclosures", "new", None),  # The cost may grow as the token does.
     ("scale", "new", 0.95),  # It may not grow at all, apart from noise.
 ]
+# Two threads and one, and the most CPU that a request may take with two.
+# The load shares their cores, so rates say nothing.
+THREADS, MOST_FOR_TWO_THREADS = [("session-2", "session-1"), ("new-2", "new-1")], 1.1
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -33,6 +40,10 @@ def spread(values: list[float], form: str = ",.0f") -> str:
     return f"{median(values):{form}} ({min(values):{form}}–{max(values):{form}})"
 
 
+def optional(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}"
+
+
 def figures(result: Result) -> list[str]:
     return [
         result.label,
@@ -40,8 +51,8 @@ def figures(result: Result) -> list[str]:
         spread([sample.cpu_us for sample in result.rounds]),
         spread([sample.rate for sample in result.rounds]),
         f"{median(sample.cpu_us * sample.rate / 1e6 for sample in result.rounds):.0%}",
-        f"{result.p50_us:,.0f}",
-        f"{result.p99_us:,.0f}",
+        optional(result.p50_us),
+        optional(result.p99_us),
         f"{result.peak_rss / MB:.1f}",
     ]
 
@@ -60,6 +71,11 @@ def targets(results: Results, bytes_per_nonce: float | None) -> Iterator[list[st
             by_cpu = median(b.cpu_us / a.cpu_us for a, b in pairs)
             what = f"{ours.label} / {theirs.label.removeprefix('vpgate, ')}"
             yield [what, f"≥ {least:.2f}", spread(by_rate, ".2f"), f"{by_cpu:.2f}", verdict(median(by_rate) >= least)]
+    for two, one in THREADS:
+        if two in results and one in results:
+            ratios = [a.cpu_us / b.cpu_us for a, b in zip(results[two].rounds, results[one].rounds, strict=True)]
+            what, held = f"{results[two].label} / one, CPU a request", median(ratios) <= MOST_FOR_TWO_THREADS
+            yield [what, f"≤ {MOST_FOR_TWO_THREADS:.2f}", spread(ratios, ".2f"), "", verdict(held)]
     if bytes_per_nonce is not None:
         new = results["new"]
         for what, reached, most in (
@@ -79,6 +95,13 @@ def markdown(results: Results, bytes_per_nonce: float | None) -> str:
     ]
     if rows := list(targets(results, bytes_per_nonce)):
         parts.append(table(["Ratio of rates, or memory", "Target", "Reached", "By CPU", "Verdict"], rows))
+    counted = [
+        [result.label, f"{counts.instructions:,.0f}", optional(counts.allocations), f"{counts.system_calls:.1f}"]
+        for result in results.values()
+        if (counts := result.counts)
+    ]
+    if counted:
+        parts.append(table(["For each request, one at a time", "Instructions", "Allocations", "System calls"], counted))
     if redis := results.get("redis"):
         cpu = spread([sample.redis_cpu_us or 0 for sample in redis.rounds])
         parts.append(f"For each spent nonce, Redis takes {cpu} µs of CPU and {redis.redis_bytes_per_record:.0f} bytes.")

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import socket
+import ssl
 import subprocess
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from pathlib import Path
 VPGATE = Path(os.environ["VPGATE"]).absolute()
 BENCH_TOOL = Path(os.environ["BENCH_TOOL"]).absolute()
 LOAD_CORE, PROXY_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+BOTH_CORES = f"{LOAD_CORE},{PROXY_CORE}"
 
 
 class Void(Exception):
@@ -39,7 +41,7 @@ def eventually(what: str, condition: Callable[[], bool]) -> None:
         time.sleep(0.05)
 
 
-def pinned(core: int, *command: object) -> list[str]:
+def pinned(core: int | str, *command: object) -> list[str]:
     return ["taskset", "-c", str(core), *map(str, command)]
 
 
@@ -59,9 +61,12 @@ def find(pattern: str, text: str) -> str:
     raise Void(f"found no {pattern} in: {text[:1000]}")
 
 
-def request(port: int, target: str = "/", header: str = "Accept: */*", method: str = "GET") -> tuple[int, str]:
+def request(
+    port: int, target: str = "/", header: str = "Accept: */*", method: str = "GET", tls: ssl.SSLContext | None = None
+) -> tuple[int, str]:
     name, value = header.split(": ", 1)
-    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+    plain = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+    connection = http.client.HTTPSConnection("127.0.0.1", port, timeout=30, context=tls) if tls else plain
     try:
         connection.request(method, target, headers={"Host": "localhost", name: value})
         response = connection.getresponse()
@@ -81,9 +86,9 @@ class Server:
     port: int
 
     def cpu_us(self) -> float:
-        """User and system time so far, of the process and its descendants."""
-        stats = (Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in tree(self.pid))
-        return sum(int(ticks) for fields in stats for ticks in fields[11:15]) * 1e6 / os.sysconf("SC_CLK_TCK")
+        """User and system time so far, of the threads of the process and its descendants."""
+        threads = (path for pid in tree(self.pid) for path in Path(f"/proc/{pid}/task").glob("*/schedstat"))
+        return sum(int(path.read_text().split()[0]) for path in threads) / 1e3
 
     def memory(self, field: str) -> int:
         """The bytes of VmRSS or VmHWM, of the process and its descendants."""
@@ -103,7 +108,18 @@ class Stage:
         path.write_text(text)
         return path
 
-    def start(self, *command: object, port: int, core: int = PROXY_CORE) -> Server:
+    def secret(self) -> Path:
+        return self.write(f"secret-{free_port()}", run(VPGATE, "secret"))
+
+    def certificate(self) -> tuple[Path, Path]:
+        """The files of a P-256 certificate for 127.0.0.1, and of its key."""
+        certificate, key = self.folder / "server.crt", self.folder / "server.key"
+        if not key.exists():
+            kind = ("-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=bench")
+            run("openssl", "req", *kind, "-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key)
+        return certificate, key
+
+    def start(self, *command: object, port: int, core: int | str = PROXY_CORE) -> Server:
         """Starts a server with its output in a file, and waits until it listens on `port`."""
         log = self.folder / f"{port}.log"
         with log.open("w") as output:
@@ -114,11 +130,15 @@ class Stage:
             raise Void(f"{command[0]} did not start\n{log.read_text()}")
         return Server(process.pid, port)
 
+    def stop_last(self) -> None:
+        process = self.processes.pop()
+        process.send_signal(signal.SIGINT)  # On SIGTERM, Pingora would linger.
+        try:
+            process.wait(5)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
     def close(self) -> None:
-        for process in reversed(self.processes):
-            process.send_signal(signal.SIGINT)  # On SIGTERM, Pingora would linger.
-            try:
-                process.wait(5)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
+        while self.processes:
+            self.stop_last()
