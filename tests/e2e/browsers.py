@@ -9,7 +9,7 @@ import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
-from harness import eventually
+from harness import ROOT, eventually
 
 CHROMIUM = {
     "executable_path": shutil.which("chromium"),
@@ -19,16 +19,32 @@ CHROMIUM = {
         "--disable-sync",
         "--no-pings",
         "--no-proxy-server",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1",
     ],
+    # A visitor's browser has this cache.
+    "ignore_default_args": ["--disable-back-forward-cache"],
 }
 APP = "openid4vp://"
+AXE = ROOT / "tests/e2e/wallet/node_modules/axe-core/axe.min.js"
 
 expect.set_options(timeout=30_000)
 
 
 def press(page, name):
     page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).click()
+
+
+def back(page):
+    """A page from the back/forward cache fires no `load`, for which Playwright would wait."""
+    page.go_back(wait_until="commit")
+
+
+def forward(page):
+    page.go_forward(wait_until="commit")
+
+
+def has_session(page):
+    return "vpgate_session" in [cookie["name"] for cookie in page.context.cookies()]
 
 
 def shows(page, title):
@@ -38,10 +54,11 @@ def shows(page, title):
 def stopped(page, title, code):
     """A failure has its own page, with the request id and a way on, and gives no session."""
     shows(page, title)
+    expect(page.locator("footer code")).to_have_count(2)
     shown, request_id = page.locator("footer code").all_inner_texts()
-    assert shown == code and request_id
+    assert shown == code and request_id, shown
     expect(page.locator("a.button")).to_be_visible()
-    assert "vpgate_session" not in [cookie["name"] for cookie in page.context.cookies()]
+    assert not has_session(page)
 
 
 def app_link(page):
@@ -54,6 +71,31 @@ def scan_qr(page):
     # Without `formats`, a row of the code's squares is sometimes read as a barcode as well.
     [code] = zxingcpp.read_barcodes(image, formats=zxingcpp.BarcodeFormat.QRCode)
     return code.text
+
+
+def to_sign(page):
+    """What the test wallet shows of a transaction. It must be no smaller than ordinary text."""
+    page.locator("dl").wait_for()
+    sizes = page.locator("dd").evaluate_all("all => all.map(one => parseFloat(getComputedStyle(one).fontSize))")
+    assert min(sizes) >= 16
+    return dict(zip(page.locator("dt").all_inner_texts(), page.locator("dd").all_inner_texts(), strict=True))
+
+
+def violations(page):
+    """What axe finds wrong with the page, in light and in dark."""
+    page.wait_for_load_state()
+    page.evaluate(AXE.read_text())
+    found = []
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        rules = page.evaluate("axe.run().then(results => results.violations)")
+        found += [(scheme, rule["id"], node["html"][:200]) for rule in rules for node in rule["nodes"]]
+    return found
+
+
+def accessible(page, title):
+    shows(page, title)
+    assert violations(page) == []
 
 
 def remove_wallet_api(page):

@@ -28,10 +28,14 @@ def browser():
 
 @pytest.fixture
 def visitor(browser):
-    """Gives a page in a browser profile of its own. The test fails on a CSP violation or a console error."""
-    contexts, errors, documents = [], [], set()
+    """Gives a page in a browser profile of its own. The test fails on a CSP violation or a console error.
 
-    def visitor(context=None):
+    With `outage`, a page may have the status 502.
+    """
+    contexts, errors, documents, statuses = [], [], set(), ["4"]
+
+    def visitor(context=None, outage=False):
+        statuses.extend(["502"] if outage else [])
         context = context or browser.new_context()
         contexts.append(context)
         context.on("request", lambda sent: sent.is_navigation_request() and documents.add(sent.url))
@@ -43,8 +47,9 @@ def visitor(browser):
     yield visitor
     for context in contexts:
         context.close()
-    # Chromium logs the status of a page that is itself a refusal, and that of a refused answer from a wallet.
-    documents |= {url for _, url in errors if url.endswith("/_vpgate/dc/response")}
-    own_status = "Failed to load resource: the server responded with a status of 4"
+    # Chromium logs the status of a page that is itself a refusal, that of a refused answer from a wallet, and that of
+    # the poll which learns of one.
+    documents |= {url for _, url in errors if url.endswith(("/_vpgate/dc/response", "/_vpgate/callback"))}
+    own_status = tuple(f"Failed to load resource: the server responded with a status of {s}" for s in statuses)
     errors = [(text, url.partition("#")[0]) for text, url in errors]
     assert [(text, url) for text, url in errors if not (text.startswith(own_status) and url in documents)] == []

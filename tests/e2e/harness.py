@@ -112,9 +112,9 @@ class Stage:
         assert process.poll() is None, log.read_text()
         return process
 
-    def serve(self, handler):
+    def serve(self, handler, port=0):
         """Serves a BaseHTTPRequestHandler from a thread, and gives its port."""
-        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler)
+        server = http.server.ThreadingHTTPServer(("127.0.0.1", port), handler)
         threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.05}, daemon=True).start()
         self.servers.append(server)
         return server.server_port

@@ -4,8 +4,9 @@ import json
 import re
 
 import pytest
+from playwright.sync_api import expect
 
-from browsers import press, shows, stopped
+from browsers import accessible, press, shows, stopped, to_sign
 from harness import VPGATE, eventually
 
 WALLETS = ["Sample credential", "Sample driving licence", "Sample EU ID"]
@@ -71,11 +72,38 @@ def test_a_wire_is_signed_in_the_wallet_and_received_once(visitor, shop, wallet)
     page.get_by_label("Amount").fill("125.50")
     press(page, "Send")
     shows(page, "Sign this as…")
-    assert json.loads(page.locator("pre").inner_text()) == wire
+    assert to_sign(page) == {"To account": "000123", "Amount": "125.50"}
     press(page, "An adult")
     headers = received(page, "Your wire was received")
     assert json.loads(headers["x-vp-transaction"]) == wire and headers["x-vp-transaction-id"]
     page.reload()
     shows(page, "This was sent already")
-    press(page, "Go back")
+    press(page, "Back to the site")
     shows(page, "Welcome in")
+
+
+@pytest.mark.parametrize(("amount", "advice"), [("-500", "at least 0.01"), ("5000.01", "at most 5000")])
+def test_a_wire_out_of_bounds_never_reaches_the_wallet(visitor, shop, amount, advice):
+    page = visitor()
+    enter(page, shop, "An adult")
+    page.get_by_label("Amount").fill(amount)
+    press(page, "Send")
+    expect(page.get_by_role("alert")).to_have_text(f"“Amount” must be {advice}.")
+    page.get_by_label("Amount").fill("500")
+    press(page, "Sign and send")
+    press(page, "An adult")
+    assert json.loads(received(page, "Your wire was received")["x-vp-transaction"])["amount"] == 500
+
+
+def test_each_page_of_the_demo_passes_axe(visitor, shop):
+    page = visitor()
+    page.goto(shop)
+    accessible(page, "Choose your wallet")
+    for button, title in [
+        (WALLETS[0], "Who are you today?"),
+        ("An adult", "Welcome in"),
+        ("Send", "Sign this as…"),
+        ("An adult", "Your wire was received"),
+    ]:
+        press(page, button)
+        accessible(page, title)

@@ -13,51 +13,10 @@ from playwright.sync_api import expect
 import gateways
 from browsers import APP, CHROMIUM, app_link, press, scan_qr, stopped
 from harness import CLIENT_ID, ROOT, VPGATE, free_port, run
+from sites import TARGET, arrived, begin, sign_out, signed_in, start_site
 from wallets import ADULT, MINOR, Proof, Signer, StandardWallet, compact, encode, fetch, parameters, thumbprint
 
-ROUTES = [
-    {"path": "/", "claims": ["given_name"], "require": {"age_equal_or_over.18": True}},
-    {"path": "/us", "require": {"is_national.us": True}},
-    {"path": "/favicon.ico", "access": "public"},
-]
-TARGET = "/shop/wine?year=2019&note=a%20b"
 LONG_LINK = "/report?" + "&".join(f"column{number}=a%20b" for number in range(256))
-
-
-def start_site(stage, wallet, client_id=CLIENT_ID, **login):
-    """Runs vpgate before an application, and gives its URL. `{url}` in `client_id` stands for that."""
-    address = f"127.0.0.1:{free_port()}"
-    url, (app_port, _) = f"http://{address}", stage.application()
-    settings = {"listen": address, "upstream": f"http://127.0.0.1:{app_port}", "client_id": client_id.format(url=url)}
-    stage.gateway(yaml.safe_dump({**settings, "routes": ROUTES, **wallet.settings(url, **login)}))
-    return url
-
-
-def begin(page, url):
-    assert page.goto(url).status == 401
-    press(page, "Continue")
-
-
-def arrived(page, url):
-    """Waits for the application's page at `url`, and gives the headers that it got."""
-    page.wait_for_url(url)
-    seen = json.loads(page.locator("pre").inner_text())
-    assert url.endswith(seen["target"]) and seen["method"] == "GET"
-    headers = dict(seen["headers"])
-    assert "vpgate" not in headers.get("cookie", "")
-    return headers
-
-
-def signed_in(page, url):
-    headers = arrived(page, url)
-    assert (headers["x-vp-claim-given-name"], headers["x-vp-claim-age-equal-or-over-18"]) == ("Ada", "true")
-
-
-def sign_out(page):
-    """As a form on one of the application's pages would."""
-    page.evaluate("""() => document.body.appendChild(
-        Object.assign(document.createElement("form"), {method: "post", action: "/_vpgate/logout"})).submit()""")
-    expect(page.locator("h1")).to_have_text("You are signed out")
 
 
 @pytest.mark.parametrize(
@@ -286,7 +245,7 @@ def test_each_failure_has_a_page_and_a_way_on(stage, visitor, mode):
     other.goto(page.url)
     press(other, "Share")
     stopped(other, "This is another browser", "login_wrong_browser")
-    press(other, "Start again")
+    press(other, "Start again in this browser")
     press(other, "Share")
     signed_in(other, url + TARGET)
     assert page.goto(url + TARGET).status == 401

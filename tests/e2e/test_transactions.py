@@ -1,103 +1,14 @@
 """A plain HTML form in real Chromium: parked, signed in a wallet, and sent to the application once."""
 
-import http.server
 import json
-from urllib.parse import unquote
 
 import pytest
-import yaml
 from playwright.sync_api import expect
 
-from browsers import APP, press, scan_qr, shows, stopped
-from harness import CLIENT_ID, eventually, free_port
-from wallets import FORM, Proof, Signer, StandardWallet, decode
-
-TARGET = "/wires?from=main%20account"
-PAGE = f"""<!doctype html><html lang="en"><meta charset="utf-8"><title>Bank</title><link rel="icon" href="data:,">
-<h1>New wire</h1>
-<form method="post" action="{TARGET}"><input type="hidden" name="csrf" value="a+b/c=">
-<label>Account <input name="to_account"></label> <label>Amount <input name="amount"></label>
-<label>Memo <input name="memo"></label> <button>Send</button></form>
-"""
-RECEIPT = """<!doctype html><html lang="en"><title>Bank</title><link rel="icon" href="data:,"><h1>Wire sent</h1>"""
-MEMO = "Café & <b>tea</b>"
-BODY = b"csrf=a%2Bb%2Fc%3D&to_account=007&amount=40.10&memo=Caf%C3%A9+%26+%3Cb%3Etea%3C%2Fb%3E"
-PAYLOAD = {"recipient": {"account_number": "007"}, "amount": 40.1, "currency": "USD", "memo": MEMO}
-WIRE = {
-    "type": f"{Proof.TRANSACTION}wire-instructions:v1",
-    "fields": {
-        "recipient.account_number": "to_account",
-        "amount": {"type": "number"},
-        "currency": {"value": "USD"},
-        "memo": "memo",
-    },
-    "unsigned": ["csrf"],
-}
-ROUTES = [
-    {"path": "/", "access": "public"},
-    {
-        "path": "/wires",
-        "methods": ["POST"],
-        "claims": ["given_name"],
-        "allow_if": "transaction.amount <= 5000",
-        "transaction": WIRE,
-    },
-]
-
-
-class Bank:
-    """vpgate, before an application that has a form and knows nothing of wallets."""
-
-    def __init__(self, stage, wallet, client_id=CLIENT_ID, **login):
-        # What the application was posted, the headers of its form's page, and where it redirects after a post.
-        self.posts, self.page_headers, self.onward = [], {}, None
-        bank = self
-
-        class Application(http.server.BaseHTTPRequestHandler):
-            def do_GET(self):
-                self.answer(200, bank.page_headers, PAGE if self.path == "/form" else RECEIPT)
-
-            def do_POST(self):
-                bank.posts.append((self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"]))))
-                self.answer(*((303, {"Location": bank.onward}, "") if bank.onward else (200, {}, RECEIPT)))
-
-            def answer(self, status, headers, text):
-                self.send_response(status)
-                for header in {**headers, "Content-Type": "text/html", "Content-Length": len(text)}.items():
-                    self.send_header(*header)
-                self.end_headers()
-                self.wfile.write(text.encode())
-
-            def log_message(self, *_):
-                pass
-
-        address, self.app_port = f"127.0.0.1:{free_port()}", stage.serve(Application)
-        self.url = f"http://{address}"
-        settings = {"listen": address, "upstream": f"http://127.0.0.1:{self.app_port}", "client_id": client_id}
-        stage.gateway(yaml.safe_dump({**settings, "routes": ROUTES, **wallet.settings(self.url, **login)}))
-
-    def submit(self, page, amount="40.10"):
-        """Fills in the form and sends it. Gives the bytes that the browser posted."""
-        page.goto(f"{self.url}/form")
-        for label, value in {"Account": "007", "Amount": amount, "Memo": MEMO}.items():
-            page.get_by_label(label).fill(value)
-        with page.expect_request(self.url + TARGET) as sent:
-            press(page, "Send")
-        return sent.value.post_data_buffer
-
-    def received_once(self):
-        [(target, headers, body)] = self.posts
-        assert (target, headers["Content-Type"], body) == (TARGET, FORM, BODY)
-        signed = json.loads(unquote(headers["X-Vp-Transaction"]))
-        assert (headers["X-Vp-Claim-Given-Name"], signed) == ("Ada", PAYLOAD)
-        assert headers["X-Vp-Transaction-Id"] and "vpgate" not in headers.get("Cookie", "")
-
-
-def sign(page):
-    """Reads what the wallet shows, and agrees."""
-    shown = json.loads(page.locator("pre").inner_text())
-    assert (shown["type"], shown["payload"]) == (WIRE["type"], PAYLOAD)
-    press(page, "Share")
+from banks import BODY, PAYLOAD, TARGET, Bank, holds, sign
+from browsers import APP, back, press, scan_qr, shows, stopped
+from harness import eventually
+from wallets import Proof, Signer, StandardWallet, decode
 
 
 @pytest.mark.parametrize(
@@ -118,10 +29,10 @@ def test_a_signed_form_reaches_the_application_byte_for_byte_and_once(stage, vis
     stopped(page, "This was sent already", "nonce_replayed")
 
     # No page of ours is left in the history, so this is the wallet, which signs the same request again.
-    page.go_back()
+    back(page)
     sign(page)
     if mode == "fragment":
-        stopped(page, "This was sent already, or has expired", "login_expired")
+        stopped(page, "This was sent already", "login_expired")
     else:
         shows(page, "You can close this page")
         assert [reply.status for reply in wallet.replies] == [200, 400]
@@ -153,7 +64,10 @@ def test_a_form_that_is_declined_or_over_the_limit_is_not_sent_and_leads_back(st
         bank.submit(page, amount)
         press(page, choice)
         stopped(page, title, code)
+        expect(page.locator("main")).to_contain_text("Your form was not sent.")
         press(page, "Try again")
+        holds(page, Amount=amount)
+        press(page, "Back to the site")
         shows(page, "New wire")
     assert bank.posts == []
 
@@ -227,5 +141,5 @@ def test_a_form_on_another_site_never_reaches_the_wallet(stage, visitor):
     page.locator("form").evaluate("(form, url) => form.action = url", bank.url + TARGET)
     page.get_by_label("Amount").fill("40.10")
     press(page, "Send")
-    stopped(page, "This request cannot be served", "request_malformed")
+    stopped(page, "This page cannot be opened in that way", "request_malformed")
     assert (wallet.requests, bank.posts) == ([], [])
