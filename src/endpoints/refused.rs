@@ -37,8 +37,7 @@ pub(super) fn page(
     };
     let has_wallets = sign_in.wallet.name.is_some();
     let template = match refusal.code() {
-        Code::TokenMissing | Code::SessionInvalid if has_wallets => "choose.html",
-        Code::TokenMissing | Code::SessionInvalid => "sign-in.html",
+        Code::TokenMissing | Code::SessionInvalid => pages.welcome(has_wallets),
         _ => "message.html",
     };
     let (query, unsent) = (sign_in_query(sign_in, request), !only_reads(request));

@@ -215,7 +215,7 @@ def test_a_qr_code_is_coarse_enough_for_a_camera(stage, wallet, visitor, kind):
         signer = Signer(stage)
         client_id, login = signer.client_id, login | {"signing": signer.signing, "response_mode": "direct_post.jwt"}
     if kind == "eu-age":
-        changes["login"] = {"wallets": {"age": {"preset": "eu-age"}}}
+        changes["login"] = {"wallets": {"age": {"preset": "eu-age", "cross_device": True}}}
     if kind == "unsigned form":
         Bank(stage, wallet, **login).submit(page)
     else:

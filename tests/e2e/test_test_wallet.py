@@ -187,6 +187,7 @@ def test_the_example_in_the_readme_ends_with_a_sign_in(stage, visitor):
     readme = (ROOT / "README.md").read_text()
     assert "vpgate wallet serve test-issuer" in readme
     run(VPGATE, "wallet", "init", "test-issuer", cwd=stage.folder)
+    stage.write("secret", run(VPGATE, "secret"))
     wallet, port, (app_port, _) = Served(stage, "test-issuer"), free_port(), stage.application()
     example = "".join(re.findall(r"```yaml\n(.*?)```", readme, re.DOTALL))
     ports = {"3000": app_port, "4280": port, "4283": wallet.url.split(":")[2].rstrip("/")}

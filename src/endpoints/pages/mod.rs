@@ -46,6 +46,8 @@ const HEAD: (&str, &str) = ("head.html", include_str!("../templates/head.html"))
 pub(crate) struct Pages {
     templates: Environment<'static>,
     languages: Arc<Languages>,
+    /// The operator has a `sign-in.html` and no `choose.html`. Their page may say what the built-in choice does not.
+    keeps_own_welcome: bool,
 }
 
 /// An image's media type and bytes.
@@ -66,6 +68,8 @@ impl Pages {
     pub(crate) fn new(branding: Branding, languages: Languages) -> Result<Self, minijinja::Error> {
         let (mut templates, languages) = (Environment::new(), Arc::new(languages));
         TEMPLATES.into_iter().chain([HEAD]).try_for_each(|(name, source)| templates.add_template(name, source))?;
+        let is_own = |name| branding.templates.iter().any(|(own, _)| *own == name);
+        let keeps_own_welcome = is_own("sign-in.html") && !is_own("choose.html");
         branding.templates.into_iter().try_for_each(|(name, source)| templates.add_template_owned(name, source))?;
         let url = |image: Option<Image>| image.map(|(media_type, bytes)| data_url(media_type, &bytes));
         templates.add_global("name", branding.name);
@@ -82,7 +86,12 @@ impl Pages {
                 "title": "", "text": "", "asked": [""], "kept": [], "wallets": [], "link": "", "ticket": "", "fields": [],
             })))?;
         }
-        Ok(Self { templates, languages })
+        Ok(Self { templates, languages, keeps_own_welcome })
+    }
+
+    /// The template that a visitor gets in place of a protected page.
+    pub(super) fn welcome(&self, has_wallets: bool) -> &'static str {
+        if has_wallets && !self.keeps_own_welcome { "choose.html" } else { "sign-in.html" }
     }
 
     pub(super) fn language(&self, request: &Request<'_>) -> &Language {
