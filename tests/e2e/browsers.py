@@ -7,7 +7,7 @@ import shutil
 
 import zxingcpp
 from PIL import Image
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from harness import ROOT, eventually
 
@@ -35,12 +35,26 @@ def press(page, name):
 
 
 def back(page):
-    """A page from the back/forward cache fires no `load`, for which Playwright would wait."""
-    page.go_back(wait_until="commit")
+    _traverse(page.go_back)
 
 
 def forward(page):
-    page.go_forward(wait_until="commit")
+    _traverse(page.go_forward)
+
+
+def _traverse(go):
+    def has_gone():
+        try:
+            # A page from the back/forward cache fires no `load`, for which Playwright would wait.
+            go(wait_until="commit")
+        except Error as error:
+            # Chromium does not tell a tab's history while it swaps one page for another.
+            if "Page.getNavigationHistory" in error.message:
+                return False
+            raise
+        return True
+
+    eventually("the tab's history", has_gone, 30)
 
 
 def has_session(page):

@@ -141,5 +141,5 @@ def test_a_form_on_another_site_never_reaches_the_wallet(stage, visitor):
     page.locator("form").evaluate("(form, url) => form.action = url", bank.url + TARGET)
     page.get_by_label("Amount").fill("40.10")
     press(page, "Send")
-    stopped(page, "This page cannot be opened in that way", "request_malformed")
+    stopped(page, "This form cannot be signed", "request_malformed")
     assert (wallet.requests, bank.posts) == ([], [])
