@@ -29,15 +29,20 @@ def count(stage: Stage, upstream: int, measured: Gateway) -> Counts:
     case.start(stage, upstream)
     headers = case.headers(WARM_UP + REQUESTS)
     send(case, headers, WARM_UP)
-    run("callgrind_control", "--zero", case.server.pid)
+    run("callgrind_control", "--dump", case.server.pid)
     send(case, headers[WARM_UP:] if case.single_use else headers, REQUESTS)
     run("callgrind_control", "--dump", case.server.pid)
     stage.stop_last()
-    profile = Path(f"{output}.1").read_text()
+    profile = Path(f"{output}.2").read_text()
     instructions, system_calls = map(int, find(r"^totals: (\d+ \d+)", profile).split())
-    calls = re.findall(r"^cfn=mi_(?:malloc|zalloc|realloc)_aligned(?:'\d+)?\ncalls=(\d+)", profile, re.MULTILINE)
-    allocations = sum(map(int, calls)) / REQUESTS if calls else None
-    return Counts(instructions / REQUESTS, system_calls / REQUESTS, allocations)
+    # Outside Valgrind, reading the clock takes no system call.
+    system_calls -= calls(profile, "clock_gettime@@.*")
+    allocations = calls(profile, "mi_(?:malloc|zalloc|realloc)_aligned") / REQUESTS
+    return Counts(instructions / REQUESTS, system_calls / REQUESTS, allocations or None)
+
+
+def calls(profile: str, function: str) -> int:
+    return sum(map(int, re.findall(rf"^cfn={function}(?:'\d+)?\ncalls=(\d+)", profile, re.MULTILINE)))
 
 
 def send(case: Gateway, headers: list[str], requests: int) -> None:

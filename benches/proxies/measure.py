@@ -159,7 +159,8 @@ def h2load(case: Case, path: str, seconds: int) -> tuple[int, float]:
     """Like `wrk`, over TLS and HTTP/2. It has as many requests in flight, but can send only one cookie."""
     streams = (f"-c{HTTP2_CONNECTIONS}", f"-m{CONNECTIONS // HTTP2_CONNECTIONS}")
     ciphers = ("--tls13-ciphers=TLS_AES_128_GCM_SHA256", "--npn-list=h2")
-    request = ("-H", Path(path).read_text().strip(), f"https://127.0.0.1:{case.server.port}/")
+    headers = ("-H", ":authority: localhost", "-H", Path(path).read_text().strip())
+    request = (*headers, f"https://127.0.0.1:{case.server.port}/")
     output = run(*pinned(LOAD_CORE, "h2load", f"-D{seconds}", *streams, *ciphers, *request))
     requests = int(find(r"(\d+) succeeded, 0 failed, 0 errored", output))
     find(r"^status codes: ([1-9]\d*) 2xx, 0 3xx, 0 4xx, 0 5xx", output)

@@ -57,7 +57,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       initContainers:
         - name: vpgate
-          image: registry.example.com/vpgate:0.1.0
+          image: registry.example.com/vpgate:0.2.0
           restartPolicy: Always
           env:
             - name: REDIS_PASSWORD

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
+use serde_json::de::{Read, SliceRead, StrRead};
 use serde_json::map::Entry;
 
 use super::base64url;
@@ -32,8 +33,16 @@ pub(crate) enum Error {
 }
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Value, Error> {
+    // One check of the encoding is quicker than one for each string. If it fails, the parser says where.
+    match str::from_utf8(bytes) {
+        Ok(text) => read(StrRead::new(text)),
+        Err(_) => read(SliceRead::new(bytes)),
+    }
+}
+
+fn read<'de>(text: impl Read<'de>) -> Result<Value, Error> {
     let fault = Cell::new(None);
-    let mut reader = serde_json::Deserializer::from_slice(bytes);
+    let mut reader = serde_json::Deserializer::new(text);
     Strict { levels_left: MAX_DEPTH, fault: &fault }
         .deserialize(&mut reader)
         .and_then(|value| reader.end().map(|()| value))

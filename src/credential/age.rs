@@ -234,6 +234,7 @@ mod tests {
             "1990-00-00",
             "0000-01-01",
             "0001-01-01",
+            "1899-12-31",
             "1990-02-30",
             "1990-1-1",
             "+990-01-01",
@@ -244,7 +245,18 @@ mod tests {
         for born in texts.map(Value::from).into_iter().chain([json!(19_900_101), json!(["1990-01-01"]), masked]) {
             assert_eq!(check(json!({"born": born}), 18, "2026-01-01T00:00:00Z"), Err(AgeError::Unproven(18)), "{born}");
         }
-        assert_eq!(check(json!({"born": {"birth_date": "1990-01-01"}}), 18, "2026-01-01T00:00:00Z"), Ok(()));
+        let unmasked = json!({"birth_date": "1990-01-01", "approximate_mask": "00000000"});
+        for born in [json!({"birth_date": "1990-01-01"}), unmasked, json!("1900-01-01")] {
+            assert_eq!(check(json!({"born": born}), 18, "2026-01-01T00:00:00Z"), Ok(()), "{born}");
+        }
+    }
+
+    #[test]
+    fn no_lower_flag_is_asked_for_and_none_twice() {
+        let proofs = AgeClaims::new(Some("over.{}"), None).proofs(21, Format::SdJwt);
+        let names: Vec<String> = proofs.iter().map(|proof| proof.claim().to_string()).collect();
+        assert!(!names.contains(&"over.18".to_owned()), "{names:?}");
+        assert_eq!(names.iter().filter(|name| *name == "over.21").count(), 1);
     }
 
     #[test]

@@ -60,7 +60,9 @@ impl Condition {
         if let Some(name) = references.functions().into_iter().find(|name| !exists(name)) {
             return Err(format!("`{name}` is not a function"));
         }
-        let [reads_request, reads_now] = ["request", "now"].map(|name| references.has_variable(name));
+        // CEL reads `.now` as the outermost `now`.
+        let reads = |name| references.variables().iter().any(|read| read.trim_start_matches('.') == name);
+        let [reads_request, reads_now] = ["request", "now"].map(reads);
         Ok(Self { reads_request, reads_now, program, source: source.to_owned() })
     }
 
@@ -251,6 +253,12 @@ mod tests {
             let mismatch = refusal.mismatch().unwrap();
             assert_eq!((mismatch.received.as_str(), mismatch.loggable), (expected, true), "{source}");
         }
+    }
+
+    #[test]
+    fn a_leading_dot_does_not_hide_a_variable() {
+        let condition = Condition::compile(".request.path != string(.now) // (.request, (.now,", false).unwrap();
+        assert!(condition.reads_request && condition.reads_now);
     }
 
     #[test]

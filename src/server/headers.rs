@@ -43,7 +43,9 @@ pub(super) fn authenticates_connection(request: &RequestHeader) -> bool {
     let schemes = ["ntlm", "nego", "kerberos", "pku2u"].map(str::as_bytes);
     let starts_with =
         |item: &[u8], scheme: &[u8]| item.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme));
-    let mut items = values.iter().flatten().flat_map(|value| value.as_bytes().split(|byte| *byte == b','));
+    let mut items = values.iter().flatten().map(HeaderValue::as_bytes).flat_map(|value| {
+        std::iter::once(value).chain(memchr::memchr_iter(b',', value).filter_map(|comma| value.get(comma..)?.get(1..)))
+    });
     items.any(|item| schemes.iter().any(|scheme| starts_with(item.trim_ascii_start(), scheme)))
 }
 

@@ -54,7 +54,7 @@ pub(super) fn mark_signed_out(response: &mut ResponseHeader, forget: &HeaderMap)
 pub(super) fn mark_private(response: &mut ResponseHeader, by_cookie: bool) -> pingora::Result<()> {
     if by_cookie {
         // This stops the browser from using its cached copy once the session has ended.
-        response.append_header(header::VARY, "Cookie")?;
+        response.append_header(header::VARY, HeaderValue::from_static("Cookie"))?;
     }
     let for_shared_caches = |directive: &&[u8]| {
         let name = directive.split(|byte| *byte == b'=').next().unwrap_or_default().trim_ascii();

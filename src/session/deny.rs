@@ -140,7 +140,7 @@ mod tests {
         ] {
             assert_eq!([None, Some(9)].map(|begun| verdict(line, begun)), ["banned"; 2], "{line}");
         }
-        assert_eq!(verdict("# user {user}\nuser {holder}\nholder {user}", Some(9)), "ok");
+        assert_eq!(verdict("# a superuser left\n# user {user}\nuser {holder}\nholder {user}", Some(9)), "ok");
     }
 
     #[test]
@@ -163,6 +163,8 @@ mod tests {
             ("user {user}x", NO_USER),
             ("user {session}", NO_USER),
             ("# left in Mayuser {user}", "a line has run into the comment"),
+            ("# left in Mayuser {account}", "a line has run into the comment"),
+            ("# left in Maysession {session}", "a line has run into the comment"),
             ("user {user} {holder}", "only `before`"),
             ("user {user} before 2027-01-31", NO_TIME),
             ("user {user} before 2027-01-31T09:00:00", NO_TIME),

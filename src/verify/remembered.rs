@@ -200,3 +200,57 @@ impl Verifier {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::wallet::merge;
+
+    fn remembered(changes: &Value) -> Remembered {
+        let signer = json!({"key": "k", "listed": true});
+        let mut record =
+            json!({"iss": "i", "aud": "a", "signer": signer, "holder": "h", "claims": {"a": 1}, "omitted": ["o"]});
+        merge(&mut record, changes.clone());
+        serde_json::from_value(record).unwrap()
+    }
+
+    fn mdoc() -> Value {
+        json!({"mdoc": {"doctype": "d", "validity": Validity::of(Default::default())}})
+    }
+
+    #[test]
+    fn each_member_that_session_1_lacks_needs_session_2() {
+        let coverage = json!({"by": "root", "is_ca": false, "points": []});
+        let chain =
+            json!({"trust": "t", "until": 1, "certificates": [{"issuer": "i", "serial": "1", "coverage": coverage}]});
+        assert!(!remembered(&json!({})).needs_session_2());
+        for member in [
+            json!({"signer": {"key": "k", "listed": true, "chain": chain}}),
+            json!({"source": "s"}),
+            json!({"rules": "r"}),
+            json!({"wallet": "w"}),
+            json!({"age": 18}),
+            json!({"under": 18}),
+            mdoc(),
+        ] {
+            assert!(remembered(&member).needs_session_2(), "{member}");
+        }
+    }
+
+    #[test]
+    fn an_older_credential_adds_only_what_could_open_another_route() {
+        for (older, adds) in [
+            (json!({}), false),
+            (json!({"claims": {"a": 1, "iat": 1}}), false),
+            (json!({"claims": {"a": 2}}), true),
+            (json!({"omitted": ["p"]}), true),
+            (json!({"age": 18}), true),
+            (json!({"wallet": "w"}), true),
+            (mdoc(), true),
+        ] {
+            assert_eq!(remembered(&older).adds_to(&remembered(&json!({}))), adds, "{older}");
+        }
+    }
+}

@@ -270,6 +270,14 @@ async fn a_date_is_forgotten_under_every_name_that_an_issuers_settings_give_it()
 }
 
 #[tokio::test]
+async fn a_date_that_was_only_for_the_age_opens_no_other_route_even_beside_other_claims() {
+    let (world, mut browser) =
+        start(BOTH, "routes: [{min_age: 18, claims: [given_name]}, {path: /d, claims: [birthdate]}]").await;
+    browser.show(&world, ("/", "w"), PID, json!({"given_name": "A", "birth_date": "1990-01-01"})).await;
+    assert_eq!([browser.get("/").await.status, browser.get("/d").await.status], [200, 401]);
+}
+
+#[tokio::test]
 async fn an_older_credential_does_not_prove_an_age_that_a_newer_one_denies() {
     let (world, mut browser) = start(BOTH, "routes: [{min_age: 18}, {path: /21, min_age: 21}]").await;
     for (claims, status) in [

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use vpgate::Code;
 
 use crate::support::browser::Browser;
-use crate::support::session::outcome;
+use crate::support::session::{outcome, sign_out};
 use crate::support::wallet::{answer_and_return, login, present, sign_in};
 use crate::support::{Stage, World};
 
@@ -82,6 +82,16 @@ async fn the_end_of_a_session_is_logged_once_with_its_cause() {
     assert_eq!(Vec::from_iter(ended.iter().map(who)), Vec::from_iter(signed_in.iter().map(who)));
     assert_eq!([&ended[0]["reason"], &ended[1]["code"]], ["the session was replaced by a new sign-in", "banned"]);
     assert_ne!(signed_in[0]["flow"], signed_in[1]["flow"]);
+}
+
+#[tokio::test]
+async fn a_second_sign_out_is_not_logged() {
+    let world = start("true").await;
+    let session = sign_in(&world, &mut Browser::new(world.address), "/", json!({"sub": "one"})).await;
+    sign_out(&world, &session).await;
+    sign_out(&world, &session).await;
+    lines(&world, "request", 5).await;
+    assert_eq!(lines(&world, "signed out", 1).await.len(), 1);
 }
 
 #[tokio::test]

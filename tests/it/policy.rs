@@ -4,6 +4,8 @@ use serde_json::{Value, json};
 use vpgate::test_support::Authority;
 use vpgate::wallet::{Shape, TestIssuer};
 
+use crate::support::browser::Browser;
+use crate::support::wallet::{answer_and_return, login, sign_in, text};
 use crate::support::{CLIENT_ID, Stage, World, trusting};
 
 #[tokio::test]
@@ -75,6 +77,31 @@ async fn two_issuers_never_name_one_user() {
     for nobody in [json!(null), json!(""), json!(true)] {
         assert_eq!(world.show("/", json!({"sub": nobody})).await.outcome(), "403 claim_missing");
     }
+}
+
+#[tokio::test]
+async fn a_session_opens_no_route_that_leaves_its_issuer_out_and_joins_no_namesake_of_another_issuer() {
+    let routes = "routes: [{claims: [a]}, {path: /other, issuers: [other]}]";
+    let (world, other) = two_issuers(&format!("{}{routes}", login(""))).await;
+    let mut browser = Browser::new(world.address);
+    let claims = json!({"vct": "card", "sub": "1", "number": "1"});
+    let first = sign_in(&world, &mut browser, "/", json!({"vct": "card", "sub": "1", "number": "1", "a": 1})).await;
+    let reply = world.send("GET /other", &[("VP-Session", &first)], b"").await;
+    assert!(reply.status == 401 && reply.text().contains("its issuer is not trusted here"), "{}", reply.text());
+
+    let asked = browser.start("/other").await;
+    let token = other.present(text(&asked, "nonce"), text(&asked, "client_id")).claims(claims).sign().unwrap();
+    answer_and_return(&world, &mut browser, &asked, &token).await;
+    assert_eq!([browser.get("/other").await.status, browser.get("/").await.status], [200, 401]);
+}
+
+#[tokio::test]
+async fn a_condition_sees_none_of_the_credentials_of_a_query_that_takes_several() {
+    let query =
+        json!({"id": "all", "format": "dc+sd-jwt", "multiple": true, "meta": {"vct_values": [TestIssuer::VCT]}});
+    let route = json!({"dcql": {"credentials": [query]}, "allow_if": "size(claims) == 0"});
+    let world = World::start(&format!("routes: [{route}]")).await;
+    assert_eq!(world.get_with("/", &json!({"all": [world.token().await]}).to_string()).await.outcome(), "200");
 }
 
 #[tokio::test]

@@ -1,5 +1,7 @@
 //! A session admits many requests, each under its own route and today's configuration.
 
+use std::time::{Duration, UNIX_EPOCH};
+
 use serde_json::{Value, json};
 use vpgate::wallet::{Shape, TestIssuer};
 
@@ -280,6 +282,44 @@ async fn an_older_presentation_does_not_stand_in_for_a_newer_value_that_was_too_
     let (_world, mut browser) =
         joined("  - {path: /staff, require: {b: staff}}", json!({"a": 1, "b": "staff"}), newer).await;
     assert_eq!(browser.fetch("/staff").await.outcome(), "401 session_invalid");
+}
+
+#[tokio::test]
+async fn a_claim_that_was_too_large_to_keep_closes_only_the_routes_that_read_it() {
+    let routes = "  - {path: /z, claims: [z]}\n  - {path: /condition, claims: [c], allow_if: claims.c == 1}";
+    let (world, mut browser) = joined(routes, json!({"a": 1, "b": 1}), json!({"z": "x".repeat(2600), "c": 1})).await;
+    for (path, expected) in [("/", "200"), ("/condition", "200"), ("/z", "401 session_invalid")] {
+        assert_eq!(browser.fetch(path).await.outcome(), expected, "{path}");
+    }
+    // Only the first sign-in's session is cached, because each route passes over a credential of the joined one.
+    assert_eq!(world.gateway.as_ref().unwrap().recent_sessions(), 1);
+}
+
+#[tokio::test]
+async fn a_presentation_that_is_passed_over_hides_those_before_it_if_it_has_lost_a_value() {
+    let routes = "routes:
+  - {path: /e, claims: [e]}
+  - {path: /d, claims: [d]}
+  - {headers: {A: a, X: {claim: x, optional: true}}, allow_if: claims.a == 'staff'}";
+    for (a, expected) in [("staff".to_owned(), "200"), ("x".repeat(2600), "401 session_invalid")] {
+        let world = World::start(&format!("{}{routes}", login(""))).await;
+        let mut browser = Browser::new(world.address);
+        open(&world, &mut browser, "/", json!({"a": "staff"})).await;
+        open(&world, &mut browser, "/e", json!({"a": a, "x": 2, "e": 1})).await;
+        open(&world, &mut browser, "/d", json!({"x": 1, "d": 1})).await;
+        assert_eq!(browser.fetch("/").await.outcome(), expected);
+    }
+}
+
+#[tokio::test]
+async fn a_session_ends_at_the_very_moment_when_its_lifetime_does() {
+    let (world, begun) = (start("").await, UNIX_EPOCH + Duration::from_secs(1_800_000_000));
+    world.clock.fix(begun);
+    let session = session_of(&world, json!({})).await;
+    for (milliseconds, expected) in [(3_599_999, "200"), (3_600_000, "401 session_invalid")] {
+        world.clock.fix(begun + Duration::from_millis(milliseconds));
+        assert_eq!(outcome(&world, "/", &session).await, expected);
+    }
 }
 
 #[tokio::test]

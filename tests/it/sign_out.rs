@@ -73,6 +73,24 @@ async fn a_redis_that_has_lost_sign_outs_or_missed_them_gets_them_from_the_repli
 }
 
 #[tokio::test]
+async fn a_redis_that_goes_back_to_a_snapshot_gets_the_later_sign_outs_again() {
+    let redis = Redis::started("").await;
+    let one = replica(&redis, None).await;
+    let other = replica(&redis, Some(&one)).await;
+    let (log, state) = ("vpgate:1:{0}:ended:log", "vpgate:1:{0}:ended:state");
+    sign_out(&one, &session_of(&one, json!({})).await).await;
+    redis.cli(&format!("COPY {state} earlier"));
+    let session = session_of(&one, json!({})).await;
+    sign_out(&one, &session).await;
+    eventually("the other replica", async || outcome(&other, "/", &session).await == ENDED).await;
+    drop(one);
+    redis.cli(&format!(
+        "EVAL \"redis.call('ZPOPMAX', KEYS[1]) redis.call('RENAME', 'earlier', KEYS[2])\" 2 {log} {state}"
+    ));
+    eventually("the lost record", async || records_in(&redis) == "2").await;
+}
+
+#[tokio::test]
 async fn a_full_log_forgets_its_oldest_record_and_ends_all_sessions_up_to_it() {
     let redis = Redis::started("").await;
     let one = replica(&redis, None).await;
@@ -174,6 +192,7 @@ async fn the_applications_own_sign_out_ends_the_session_unless_nobody_meant_it()
         ("GET /out/?next=/", ("Sec-Fetch-Site", "none"), true),
         ("POST /out", ("Origin", "https://site.example"), true),
         ("GET /open/out", ("Answer", "200"), true),
+        ("GET /out", ("Purpose", "other"), true),
         ("GET /out/more", ("Answer", "200"), false),
         ("POST /out", ("Answer", "403"), false),
         ("GET /out", ("Sec-Purpose", "prefetch;prerender"), false),

@@ -1,5 +1,13 @@
 //! What is read from an ETSI list in JSON and from a VICAL, as `vpgate trust` shows it.
 
+use openssl::asn1::Asn1Time;
+use openssl::ec::{EcGroup, EcKey};
+use openssl::hash::MessageDigest;
+use openssl::nid::Nid;
+use openssl::pkey::PKey;
+use openssl::rsa::Rsa;
+use openssl::x509::X509;
+use openssl::x509::extension::BasicConstraints;
 use rcgen::{CertificateParams, KeyPair};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -60,6 +68,7 @@ fn only_a_pinned_signer_in_date_counts() {
         (list.to_string(), "the list is plain JSON"),
         ("<html>Moved</html>".to_owned(), "the list is not a JWS"),
         (String::new(), "the list is not a JWS"),
+        (" ".repeat(7 << 20), "the list is not a JWS"),
         (" ".repeat((7 << 20) + 1), "the list is over the limit of 7 MiB"),
     ] {
         assert!(outcome(&body, &operator.certificate, NOW).starts_with(expected), "{expected}");
@@ -104,6 +113,14 @@ fn each_member_of_an_etsi_list_that_decides_trust_is_heeded() {
         (ENTITY, "TEInformationExtensions", critical.clone(), unknown),
         (SERVICE, "ServiceInformationExtensions", critical, unknown),
         (SERVICE, "ServiceTypeIdentifier", json!(ISSUANCE.replace("Issuance", "Revocation")), "[EU:A]"),
+        (
+            SERVICE,
+            "ServiceTypeIdentifier",
+            json!("x/Revocation"),
+            "[EU:A] EU:B: its service of the type \"x/Revocation\" is not among `service_types`",
+        ),
+        (ENTITY, "TEName", json!([{"lang": "en", "value": " "}]), "[EU:A] entity 2: it has no name"),
+        (SERVICE, "ServiceStatus", Value::Null, both),
         (SERVICE, "ServiceStatus", json!("x/notified"), both),
         (SERVICE, "ServiceStatus", json!("x/withdrawn"), "[EU:A] EU:B: a service has the status \"x/withdrawn\""),
         (SERVICE, "ServiceStatus", json!("x/unnotified"), "[EU:A] EU:B: a service has the status \"x/unnotified\""),
@@ -141,6 +158,57 @@ fn each_member_of_an_etsi_list_that_decides_trust_is_heeded() {
     assert!(outcome(SCHEME, "", None, json!({"service_types": null})).contains("`service_types` must say which"));
     let own_status = outcome(SERVICE, "ServiceStatus", Some(json!("x/pilot")), json!({"statuses": ["x/pilot"]}));
     assert_eq!(own_status, "[EU:B] EU:A: a service has no status, and `statuses` demands one");
+    let not_own = outcome(SERVICE, "ServiceStatus", Some(json!("x/granted")), json!({"statuses": ["x/pilot"]}));
+    assert!(
+        not_own.starts_with("[] ") && not_own.ends_with("EU:B: a service has the status \"x/granted\""),
+        "{not_own}"
+    );
+    let most = outcome(SERVICE, "ServiceDigitalIdentity", Some(json!({"X509Certificates": vec![0; 4999]})), json!({}));
+    assert!(most.starts_with("[EU:A] EU:B: a certificate cannot be read"));
+}
+
+fn summary_of(entities: &[Value], now: u64) -> String {
+    let operator = Operator::generate(false).unwrap();
+    let list = operator.sign(&etsi_list(1, now, now + 1, entities), json!({})).unwrap();
+    summary(&trust(list, &operator.certificate, json!({}), now))
+}
+
+#[test]
+fn entities_may_share_a_certificate_and_a_foreign_namesake_that_issues_nothing_does_no_harm() {
+    let root = Member::new("A").root;
+    assert_eq!(summary_of(&["A", "B"].map(|name| etsi_entity(name, &[(ISSUANCE, &root)])), NOW), "[EU:A; EU:B]");
+    let namesakes = [(ISSUANCE, "DE"), ("other", "FR")].map(|(kind, country)| {
+        let mut entity = etsi_entity("A", &[(kind, &root)]);
+        entity["TrustedEntityInformation"]["TEAddress"] = json!({"TEPostalAddress": [{"Country": country}]});
+        entity
+    });
+    assert_eq!(
+        summary_of(&namesakes, NOW),
+        "[EU:A] EU:A: its service of the type \"other\" is not among `service_types`"
+    );
+}
+
+#[test]
+fn a_listed_certificate_needs_a_usable_key_and_counts_through_its_last_second() {
+    let ec = |curve| PKey::from_ec_key(EcKey::generate(&EcGroup::from_curve_name(curve).unwrap()).unwrap()).unwrap();
+    let unusable = "has a key that is too short, or of a kind that is not supported";
+    for (key, is_ca, is_trusted) in [
+        (ec(Nid::X9_62_PRIME256V1), false, true),
+        (ec(Nid::SECP256K1), false, false),
+        (PKey::from_rsa(Rsa::generate(1024).unwrap()).unwrap(), true, false),
+    ] {
+        let (mut certificate, last) = (X509::builder().unwrap(), Asn1Time::from_unix(NOW as i64).unwrap());
+        certificate.set_version(2).unwrap();
+        certificate.set_pubkey(&key).unwrap();
+        certificate.set_not_before(&last).unwrap();
+        certificate.set_not_after(&last).unwrap();
+        if is_ca {
+            certificate.append_extension(BasicConstraints::new().ca().build().unwrap()).unwrap();
+        }
+        certificate.sign(&key, MessageDigest::sha256()).unwrap();
+        let said = summary_of(&[etsi_entity("A", &[(ISSUANCE, &certificate.build().to_der().unwrap())])], NOW);
+        assert!(if is_trusted { said == "[EU:A]" } else { said.ends_with(unusable) }, "{said}");
+    }
 }
 
 #[test]

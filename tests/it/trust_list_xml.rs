@@ -206,13 +206,14 @@ fn an_attribute_in_a_namespace_cannot_show_the_library_something_else() {
             r#"><InclusiveNamespaces xmlns="http://www.w3.org/2001/10/xml-exc-c14n#" PrefixList="%"/></ds:Transform>"#;
         EXCLUSIVE.replace("/>", &list.replace('%', "ds ".repeat(count).trim()))
     };
-    assert_eq!(signer.read(signer.sign(&[(EXCLUSIVE, &with_prefixes(1))])), GOOD);
+    assert_eq!(signer.read(signer.sign(&[(EXCLUSIVE, &with_prefixes(16))])), GOOD);
     let namespaces: String = (0..64).map(|number| format!(" xmlns:n{number}='urn:n'")).collect();
     for (old, new, expected) in [
         ("<ds:Reference ", "<ds:Reference xml:URI='signers.pem' ".to_owned(), TWINS),
         ("<ds:Transforms>", "<ds:Transforms xml:Id='a'>".to_owned(), FOREIGN),
         ("</ds:SignedInfo>", "<Reference xmlns='' URI='signers.pem'/></ds:SignedInfo>".to_owned(), FOREIGN),
         (EXCLUSIVE, with_prefixes(17), FOREIGN),
+        (EXCLUSIVE, EXCLUSIVE.replace("/>", "><ds:InclusiveNamespaces/></ds:Transform>"), FOREIGN),
         (
             "<TSPService>",
             format!("<TSPService{namespaces}>"),
@@ -247,8 +248,9 @@ fn a_genuine_signature_of_another_shape_is_refused() {
             r#"<ds:Reference URI="{uri}"><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/></ds:Reference>"#
         )
     };
-    for references in [other("certificate"), other("http://127.0.0.1:1/"), other("#xpointer(/)"), other("#a").repeat(4)]
-    {
+    let filtered = other("#a").replace("<ds:Digest", &format!("<ds:Transforms>{filter}</ds:Transforms><ds:Digest"));
+    let outside = ["certificate", "http://127.0.0.1:1/", "#xpointer(/)", "#"].map(other);
+    for references in outside.into_iter().chain([other("#a").repeat(4), filtered]) {
         let said = signer.read(replace(&signed, "</ds:SignedInfo>", &(references + "</ds:SignedInfo>")));
         assert!(said.starts_with("the list has a signature that refers to something outside"), "{said}");
     }
@@ -292,14 +294,13 @@ fn a_signed_list_is_read_by_exact_path() {
         )
     };
     let next_update = element(&signer.template, "NextUpdate");
+    let unknown = "[] EU:Sample Issuer: a service has a critical extension that is not understood";
     for (old, new, expected) in [
         (service, in_history, "[]"),
         ("</ServiceInformation>", extension("ServiceInformation", "AdditionalServiceInformation"), GOOD),
-        (
-            "</ServiceInformation>",
-            extension("ServiceInformation", "New"),
-            "[] EU:Sample Issuer: a service has a critical extension that is not understood",
-        ),
+        ("</ServiceInformation>", extension("ServiceInformation", "New"), unknown),
+        ("</ServiceInformation>", extension("ServiceInformation", "New").replace("<New/>", ""), unknown),
+        ("</TSPInformation>", extension("TSPInformation", "New"), unknown),
         (
             "</ServiceInformation>",
             "<ServiceStatus>withdrawn</ServiceStatus></ServiceInformation>".to_owned(),

@@ -1,6 +1,6 @@
 //! A running gateway that trusts a scheme by its list.
 
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use bytes::Bytes;
 use serde_json::{Value, json};
@@ -8,7 +8,7 @@ use vpgate::test_support::lists::{ISSUANCE, Operator, etsi_entity, etsi_list};
 use vpgate::wallet::{Shape, TestIssuer};
 
 use crate::support::browser::Browser;
-use crate::support::phone::{LICENCE, PID, encode, site};
+use crate::support::phone::{AGE, LICENCE, PID, X509, encode, site};
 use crate::support::scheme::Member;
 use crate::support::session::{outcome, trade};
 use crate::support::{Reply, Site, Stage, World, eventually, lists, vpgate};
@@ -311,6 +311,93 @@ async fn a_nameless_a_future_and_a_withdrawn_revocation_service_are_barred_too()
 }
 
 #[tokio::test]
+async fn a_signer_is_barred_only_by_an_entry_of_a_selected_type_that_no_good_entry_makes_up_for() {
+    let (stage, a) = (Stage::new().await, Member::new("A"));
+    let scheme = Scheme::new(&stage).await;
+    let world = stage.start(&scheme.yaml("")).await;
+    let (signer, other) = (etsi_entity("B", &[(ISSUANCE, &a.signer())]), Member::new("B").entity());
+    for (sequence, (entities, expected)) in (1..).zip([
+        (vec![a.entity(), etsi_entity("B", &[("other", &a.signer())])], "200"),
+        (vec![withdrawn(signer.clone()), signer.clone()], "200"),
+        (vec![a.entity(), signer, other], "401 issuer_untrusted"),
+    ]) {
+        scheme.publish(&scheme.list(sequence, &entities));
+        scheme.settle().await;
+        assert_eq!(show(&world, &a.issuer).await.outcome(), expected, "{sequence}");
+    }
+}
+
+#[tokio::test]
+async fn a_session_ends_when_its_root_passes_to_another_entity_or_is_put_off_and_when_its_user_is_banned() {
+    let (stage, a) = (Stage::new().await, Member::new("A"));
+    let scheme = Scheme::new(&stage).await;
+    scheme.publish(&scheme.list(1, &[a.entity()]));
+    let yaml = format!("deny_file: denied\n{}", scheme.yaml(""));
+    stage.write("denied", "");
+    let world = stage.start(&yaml).await;
+    let session = trade(&world, "/", &token(&world, &a.issuer).await).await;
+    let mut put_off = a.entity();
+    put_off["TrustedEntityServices"][0]["ServiceInformation"]["StatusStartingTime"] = "2099-01-01T00:00:00Z".into();
+    for (sequence, entity) in [(2, etsi_entity("B", &[(ISSUANCE, &a.root)])), (3, put_off)] {
+        scheme.publish(&scheme.list(sequence, &[entity]));
+        scheme.settle().await;
+        let reply = world.send("GET /", &[("VP-Session", &session)], b"").await;
+        assert!(reply.outcome() == "401 session_invalid" && reply.text().contains("no longer"), "{}", reply.text());
+    }
+    assert_eq!(world.metric("vpgate_trust_list_anchors").await, 0.0);
+    scheme.publish(&scheme.list(4, &[a.entity()]));
+    scheme.settle().await;
+    assert_eq!(outcome(&world, "/", &session).await, "200");
+    world.write("denied", &format!("user {}", world.app.last().header("remote-user").unwrap()));
+    world.reload(&yaml).await;
+    assert_eq!(outcome(&world, "/", &session).await, "403 banned");
+}
+
+#[tokio::test]
+async fn a_list_is_saved_once_it_can_be_ends_at_its_next_update_and_is_not_kept_for_another_address() {
+    let (stage, a) = (Stage::new().await, Member::new("A"));
+    let scheme = Scheme::new(&stage).await;
+    let file = stage.dir.path().join("state/eu.trust-list");
+    std::fs::create_dir_all(&file).unwrap();
+    scheme.publish(&scheme.list(1, &[a.entity()]));
+    let world = stage.start(&scheme.yaml("")).await;
+    assert_eq!(show(&world, &a.issuer).await.outcome(), "200");
+    std::fs::remove_dir(&file).unwrap();
+    eventually("the copy", async || file.is_file()).await;
+
+    for (left, expected, anchors) in [(0, "503 keys_unavailable", 0.0), (1, "200", 1.0)] {
+        world.clock.fix(UNIX_EPOCH + Duration::from_secs(scheme.started + HOUR - left));
+        assert_eq!(show(&world, &a.issuer).await.outcome(), expected);
+        assert_eq!(world.metric("vpgate_trust_list_anchors").await, anchors);
+    }
+    scheme.server.answer(503, "");
+    world.reload(&scheme.yaml("").replace(&scheme.server.url(), &format!("{}/other", scheme.server.url()))).await;
+    assert_eq!(show(&world, &a.issuer).await.outcome(), "503 keys_unavailable");
+}
+
+#[tokio::test]
+async fn a_missing_list_is_an_outage_only_for_its_own_types_and_a_root_may_be_listed_once_for_each_type() {
+    let (mut stage, a) = (Stage::new().await, Member::new("A"));
+    let scheme = Scheme::new(&stage).await;
+    scheme.server.answer(503, "");
+    let lists = scheme.issuer("us", &format!("doctype: [{LICENCE}, {PID}]"), "");
+    let issuers = format!("issuers:\n{lists}  own: {{doctype: [{AGE}], {X509}}}\nroutes: [{{min_age: 18}}]");
+    let yaml = site(&stage, "w: {browser_api: [iso-mdoc]}", &issuers);
+    stage.issuer = a.authority.issuer(["A", "Signer"], TestIssuer::ISS, TestIssuer::VCT).unwrap();
+    let world = stage.start(&yaml).await;
+    let present = async |doctype| {
+        Browser::new(world.address).show(&world, ("/", "w"), doctype, json!({"age_over_18": true})).await.outcome()
+    };
+    assert_eq!([present(LICENCE).await, present(AGE).await], ["503 keys_unavailable", "401 issuer_untrusted"]);
+
+    let entries: [(&[u8], &[&str]); 2] = [(&a.root, &[LICENCE]), (&a.root, &[PID])];
+    let list = Bytes::from(scheme.operator.vical(None, scheme.started, Some(scheme.started + HOUR), &entries).unwrap());
+    scheme.server.handle(move |_| Some(http::Response::new(list.clone())));
+    scheme.settle().await;
+    assert_eq!([present(LICENCE).await, present(PID).await], ["200"; 2]);
+}
+
+#[tokio::test]
 async fn a_name_passes_to_a_new_entry_only_within_its_country() {
     let (stage, [old, new]) = (Stage::new().await, ["Ministry"; 2].map(Member::new));
     let scheme = Scheme::new(&stage).await;
@@ -449,6 +536,7 @@ async fn a_vical_vouches_for_each_root_only_for_its_types() {
             expected
         );
     }
+    assert_eq!(browser.get("/").await.status, 200);
     publish(2, &[PID]);
     scheme.settle().await;
     assert_eq!(browser.get("/").await.status, 401);

@@ -76,3 +76,11 @@ proptest! {
         prop_assert_eq!(parse(&written.0).unwrap().to_json().unwrap(), json!({text: [number, truth, null]}));
     }
 }
+
+#[test]
+fn null_counts_as_absent_and_only_the_expected_tag_is_taken_off() {
+    let bytes = write::map([("a", write::null()), ("b", write::tag(5, write::int(1)))]).0;
+    let map = parse(&bytes).unwrap();
+    assert!(map.get("a").is_none());
+    assert_eq!([5, 6].map(|tag| map.get("b").unwrap().without_tag(tag).int()), [Some(1), None]);
+}

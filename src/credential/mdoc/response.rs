@@ -51,3 +51,13 @@ impl<'a> Document<'a> {
         &self.issuer_auth
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_sd_jwt_is_no_response_whatever_its_first_letter() {
+        assert_eq!(["o2dh", "o2.h", "o2~h", "eyJh"].map(is_encoded_response), [true, false, false, false]);
+    }
+}

@@ -122,3 +122,29 @@ impl Signer<'_> {
 pub(crate) fn algorithm_number(algorithm: Algorithm) -> Option<i64> {
     ALGORITHMS.iter().find(|(one, _)| *one == algorithm).map(|(_, [number, _])| *number)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::cbor;
+
+    /// A message that `key` has signed, whatever `algorithm` says, with an empty chain.
+    fn message(key: &SigningKey, algorithm: i64) -> Vec<u8> {
+        let protected = write::map([(ALGORITHM, write::int(algorithm))]);
+        let signature = key.sign_bytes(&covered_bytes(CONTEXT, &protected.0, b"a").0).unwrap();
+        let unprotected = write::map([(CERTIFICATE_CHAIN, write::array([]))]);
+        write::array([write::bytes(protected), unprotected, write::bytes(b"a"), write::bytes(signature)]).0
+    }
+
+    #[test]
+    fn a_good_signature_counts_only_under_the_keys_own_algorithm_and_an_empty_chain_is_none() {
+        let signer = SigningKey::generate(Algorithm::Es256).unwrap();
+        let key = signer.public().prepare(Algorithm::Es256).unwrap();
+        for (algorithm, is_good) in [(-7, true), (-35, false)] {
+            let bytes = message(&signer, algorithm);
+            let item = cbor::parse(&bytes).unwrap();
+            let message = Sign1::parse(&item).unwrap();
+            assert_eq!((message.verify(&key).is_some(), message.certificates()), (is_good, None));
+        }
+    }
+}

@@ -46,3 +46,50 @@ fn entry(entry: &Item<'_>) -> VicalEntry {
         doctypes: doctypes.iter().filter_map(Item::text).map(str::to_owned).collect(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rcgen::{CertificateParams, CertifiedIssuer, ExtendedKeyUsagePurpose, KeyPair, KeyUsagePurpose};
+
+    use super::*;
+    use crate::base::cbor::write;
+    use crate::crypto::cose::Signer;
+    use crate::crypto::jose::{Algorithm, SigningKey};
+    use crate::crypto::x509::{ChainError, Root};
+    use crate::wallet::pki;
+
+    /// Why a VICAL is refused, if its signer is changed like this and is sent `copies` times.
+    fn fault(version: &str, change: fn(&mut CertificateParams), copies: usize) -> Option<String> {
+        let (now, key) = (Time::from_secs(1_800_000_000), KeyPair::generate().unwrap());
+        let root = CertifiedIssuer::self_signed(pki::ca("Root"), KeyPair::generate().unwrap()).unwrap();
+        let mut signer = pki::leaf(["O", "Signer"]);
+        signer.extended_key_usages = vec![ExtendedKeyUsagePurpose::Other(vec![1, 0, 18013, 5, 1, 8])];
+        change(&mut signer);
+        let chain = vec![signer.signed_by(&key, &root).unwrap().der().to_vec(); copies];
+        let key = SigningKey::from_der(Algorithm::Es256, &key.serialize_der()).unwrap();
+        let list = write::map([
+            ("version", version.into()),
+            ("date", write::time(now)),
+            ("certificateInfos", write::array([])),
+        ]);
+        let signed = Signer { key: &key, chain: &chain }.sign(&list, None).unwrap();
+        read(&signed.0, &Signers(Root::from_pem(&root.pem()).unwrap()), now).err().map(|error| error.to_string())
+    }
+
+    #[test]
+    fn another_version_another_usage_and_a_long_chain_are_refused() {
+        let (unfit, too_long) = (ListError::SignersUsage, ListError::SignersChain(ChainError::TooLong));
+        assert_eq!(fault("1.1", |_| (), 1), None);
+        assert_eq!(fault("2.0", |_| (), 1), Some(ListError::Member("version").to_string()));
+        let for_another_job = |signer: &mut CertificateParams| {
+            signer.extended_key_usages = vec![ExtendedKeyUsagePurpose::Other(vec![1, 2, 3])]
+        };
+        assert_eq!(fault("1.0", for_another_job, 1), Some(unfit.to_string()));
+        assert_eq!(
+            fault("1.0", |signer| signer.key_usages = vec![KeyUsagePurpose::KeyAgreement], 1),
+            Some(unfit.to_string())
+        );
+        assert_ne!(fault("1.0", |_| (), 5), Some(too_long.to_string()));
+        assert_eq!(fault("1.0", |_| (), 6), Some(too_long.to_string()));
+    }
+}

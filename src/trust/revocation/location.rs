@@ -106,15 +106,16 @@ mod tests {
     #[test]
     fn an_identifier_list_revokes_those_that_it_names() {
         let test = TestIssuer::generate().unwrap();
-        let ids = [write::bytes([9]), write::bytes([1, 2]), "text".into()].map(|id| (id, write::map::<i64>([])));
+        let ids = [write::bytes([9]), write::bytes([1, 2]), write::bytes([250]), write::bytes([251]), "text".into()]
+            .map(|id| (id, write::map::<i64>([])));
         let body = test
             .signed_list(Kind::Identifiers, URI, write::map([("identifiers", write::map(ids))]), Duration::from_mins(1))
             .unwrap();
         let list = verify(&body, &location(Kind::Identifiers, ROOT, None), &test).unwrap().list;
         let status = |id: &[u8]| list.status(&ListEntry::Identifier(base64url::encode(id)));
         assert_eq!(
-            [status(&[1, 2]), status(&[9]), status(b"text"), status(&[1])],
-            [Some(1), Some(1), Some(1), Some(0)]
+            [status(&[1, 2]), status(&[9]), status(&[250]), status(&[251]), status(b"text"), status(&[1])],
+            [Some(1), Some(1), Some(1), Some(1), Some(1), Some(0)]
         );
         assert_eq!(list.status(&ListEntry::Index(0)), None);
         assert_eq!(verify(&body, &location(Kind::Statuses, ROOT, None), &test).err(), Some(Error::Member("typ")));

@@ -9,11 +9,12 @@ use sha2::{Digest, Sha256};
 use super::*;
 use crate::base::Time;
 use crate::base::cbor::{Encoded, write};
-use crate::credential::{Hash, LICENCE_TYPE};
+use crate::credential::{Hash, LICENCE_TYPE, Status, Transcript};
 use crate::crypto::cose::{self, Signer};
 use crate::crypto::jose::{Algorithm, PublicKey, SigningKey};
 use crate::crypto::x509::{Pin, Root};
 use crate::trust::ExtendedUsage;
+use crate::verify::Remembered;
 use crate::wallet::mdoc::draft::{self, Draft};
 use crate::wallet::{TestIssuer, pki};
 
@@ -385,6 +386,10 @@ fn the_dates_must_hold_within_the_leeway() {
     expect("credential_too_old: the credential was not issued recently enough", |case| {
         case.issuer.credentials.max_age = Some(Duration::from_hours(23));
     });
+    expect("ok", |case| {
+        case.draft.set_validity(Time::from_secs(NOW - 60), Time::from_secs(NOW), Time::from_secs(NOW));
+        case.issuer.credentials.max_age = Some(Duration::from_mins(1));
+    });
     let date = || write::text("2027-01-01T01:00:00.5+01:00");
     expect("token_malformed: the mdoc has no valid `validUntil`", |case| {
         case.set(
@@ -437,6 +442,34 @@ fn the_devices_key_may_be_on_any_curve_and_compressed() {
             );
         });
     }
+}
+
+#[test]
+fn a_devices_key_with_its_private_part_or_of_the_wrong_length_is_refused() {
+    let ed25519 = |length: usize| vec![(1, write::int(1)), (-1, write::int(6)), (-2, write::bytes(vec![1; length]))];
+    expect("key_binding_invalid: the holder's key has no valid `x`", |case| {
+        case.set_device_key(write::map(ed25519(31)), None);
+    });
+    expect(
+        "key_binding_invalid: the holder's key includes its private part, so anyone may have signed with it",
+        |case| {
+            case.set_device_key(write::map([ed25519(32), vec![(-4, write::bytes([1; 32]))]].concat()), None);
+        },
+    );
+}
+
+#[test]
+fn a_status_that_cannot_be_read_stays_so_in_a_session() {
+    let mut case = Case::new();
+    case.set("status", write::map([("other_list", write::int(1))]));
+    let token = base64url::encode(case.draft.response().unwrap());
+    let transcript = Transcript { bytes: Encoded(TRANSCRIPT.to_vec()), reader_key: None };
+    let (verifier, trace) = (Verifier::new([case.issuer]), &mut Trace::default());
+    let challenge = Challenge::new(&[], at(NOW).into()).with_transcript(Some(&transcript));
+    let mut remembered = Remembered::of(&verifier.verify_token(&token, &challenge, trace).ok().unwrap().credentials[0]);
+    remembered.wallet = Some("w".to_owned());
+    let restored = verifier.verify_remembered(remembered, &challenge, trace).ok().unwrap();
+    assert!(matches!(restored.status(), Some(Status::Unsupported)));
 }
 
 #[test]

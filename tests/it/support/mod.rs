@@ -160,6 +160,11 @@ impl std::ops::Deref for World {
 }
 
 impl World {
+    /// For a gateway in this process.
+    pub(crate) async fn reload(&self, yaml: &str) {
+        self.gateway.as_ref().unwrap().reload(&self.configure(yaml)).await.unwrap();
+    }
+
     pub(crate) async fn start(yaml: &str) -> Self {
         Stage::new().await.start(yaml).await
     }

@@ -80,3 +80,49 @@ fn read(file: File, list: &mut List, now: u32) -> io::Result<usize> {
     }
     Ok(usize::MAX)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RECORD: &str = "00000000000000000000000000000001 5 900";
+
+    #[test]
+    fn a_file_counts_only_with_its_first_line_first_and_nowhere_else() {
+        let dir = tempfile::tempdir().unwrap();
+        for (text, horizon) in [
+            (format!("{FIRST_LINE}\n{RECORD}\nbefore 3\n"), 3),
+            (String::new(), 101),
+            ("vpgate ended sessions 2\n".to_owned(), 101),
+            ("before 3\n".to_owned(), 101),
+            (format!("{RECORD}\n"), 101),
+            (format!("{FIRST_LINE}\n{FIRST_LINE}\n"), 101),
+        ] {
+            let mut list = List::new(9);
+            std::fs::write(dir.path().join(NAME), &text).unwrap();
+            Journal::open(dir.path(), &mut list, 100);
+            assert_eq!(list.horizon, horizon, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_file_is_due_for_replacing_once_most_of_it_is_dead() {
+        let (dir, record) = (tempfile::tempdir().unwrap(), Ending::parse(RECORD).unwrap());
+        let mut journal = Journal::open(dir.path(), &mut List::new(9), 100);
+        for (records, replace, is_due) in [(1000, true, false), (2, false, false), (1, false, true), (1, true, false)] {
+            journal.write(&vec![record; records], 0, replace).unwrap();
+            assert_eq!(journal.is_due_for_replacing(1), is_due, "{records} {replace}");
+        }
+    }
+
+    #[test]
+    fn a_write_that_does_not_reach_the_file_is_an_error() {
+        let (dir, records) = (tempfile::tempdir().unwrap(), [Ending::parse(RECORD).unwrap()]);
+        let (mut journal, path) = (Journal::open(dir.path(), &mut List::new(9), 100), dir.path().join(NAME));
+        std::fs::create_dir(&path).unwrap();
+        assert_eq!(journal.write(&records, 0, true).unwrap_err().kind(), io::ErrorKind::IsADirectory);
+        std::fs::remove_dir(&path).unwrap();
+        std::os::unix::fs::symlink("/dev/full", &path).unwrap();
+        assert_eq!(journal.write(&records, 0, false).unwrap_err().kind(), io::ErrorKind::StorageFull);
+    }
+}

@@ -111,6 +111,23 @@ mod tests {
         );
     }
 
+    #[test]
+    fn a_record_is_kept_only_while_it_is_needed_and_is_unsaved_until_the_store_has_its_last_time() {
+        let mut list = List::new(9);
+        list.raise_horizon(10);
+        for record in [ending(0, 9, 900), ending(1, 10, 39), ending(2, 10, 60)] {
+            list.insert(record, false, 40);
+        }
+        assert_eq!(list.len(), 1);
+        list.insert(ending(2, 10, 59), true, 40);
+        list.sweep(60, 0);
+        assert_eq!(Vec::from_iter(list.unsaved()), [ending(2, 10, 60)]);
+        for (interval, left) in [(3, 1), (2, 0)] {
+            list.sweep(62, interval);
+            assert_eq!(list.len(), left);
+        }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 

@@ -178,3 +178,56 @@ impl Keeper {
         self.is_failing = result.is_err();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+    use super::*;
+    use crate::base::{SessionId, Time};
+
+    fn ending(number: u32, until: u32) -> Ending {
+        Ending { session: SessionKey { begun: 1000, id: SessionId::derive(&number.to_be_bytes()) }, until }
+    }
+
+    fn open(dir: &Path) -> (EndedSessions, Arc<AtomicU64>) {
+        let now = Arc::new(AtomicU64::new(100));
+        let read = now.clone();
+        (EndedSessions::in_memory(Some(dir), Clock::new(move || Time::from_secs(read.load(Relaxed)))), now)
+    }
+
+    fn lines(dir: &Path) -> Vec<String> {
+        std::fs::read_to_string(dir.join("ended-sessions")).unwrap().lines().skip(1).map(str::to_owned).collect()
+    }
+
+    #[tokio::test]
+    async fn a_file_that_is_replaced_keeps_every_live_record() {
+        let dir = tempfile::tempdir().unwrap();
+        let (ended, now) = open(dir.path());
+        (0..1100).for_each(|number| ended.insert(ending(number, if number == 0 { 9000 } else { 200 })));
+        ended.save().await;
+        now.store(300, Relaxed);
+        ended.insert(ending(2000, 9000));
+        ended.exchange().await;
+        assert_eq!(lines(dir.path()).len(), 2);
+        assert!([0, 2000].into_iter().all(|number| open(dir.path()).0.contains(ending(number, 0).session)));
+    }
+
+    #[tokio::test]
+    async fn a_record_that_expires_before_it_is_saved_is_dropped() {
+        let dir = tempfile::tempdir().unwrap();
+        let (ended, now) = open(dir.path());
+        ended.insert(ending(0, 100));
+        now.store(101, Relaxed);
+        ended.save().await;
+        assert_eq!((ended.len(), ended.unsaved()), (0, 0));
+    }
+
+    #[tokio::test]
+    async fn a_damaged_file_is_replaced_by_the_time_before_which_all_sessions_have_ended() {
+        let dir = tempfile::tempdir().unwrap();
+        std::fs::write(dir.path().join("ended-sessions"), "damaged").unwrap();
+        open(dir.path()).0.exchange().await;
+        assert_eq!(lines(dir.path()), ["before 101"]);
+    }
+}
