@@ -8,6 +8,8 @@ use std::time::Duration;
 
 /// Room for some thousands of lines. As much again may be in the writer's hands.
 const MAX_BYTES: usize = 1 << 20;
+/// Lines gather for this long after each write. Waking the writer for every line would cost half as much as a request.
+const PAUSE: Duration = Duration::from_millis(5);
 const MAX_FLUSH_WAIT: Duration = Duration::from_secs(1);
 
 pub(super) static OUTBOX: Outbox = Outbox {
@@ -61,6 +63,7 @@ impl Outbox {
                 self.dropped.fetch_add(count.try_into().unwrap_or_default(), Relaxed);
             }
             lines.clear();
+            std::thread::sleep(PAUSE);
         }
     }
 

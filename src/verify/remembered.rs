@@ -217,7 +217,7 @@ mod tests {
     }
 
     fn mdoc() -> Value {
-        json!({"mdoc": {"doctype": "d", "validity": Validity::of(Default::default())}})
+        json!({"mdoc": {"doctype": "d", "validity": {"signed": 1, "from": 1, "until": 2}}})
     }
 
     #[test]

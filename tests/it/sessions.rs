@@ -300,11 +300,12 @@ async fn a_presentation_that_is_passed_over_hides_those_before_it_if_it_has_lost
     let routes = "routes:
   - {path: /e, claims: [e]}
   - {path: /d, claims: [d]}
+  - {path: /f, claims: [f]}
   - {headers: {A: a, X: {claim: x, optional: true}}, allow_if: claims.a == 'staff'}";
     for (a, expected) in [("staff".to_owned(), "200"), ("x".repeat(2600), "401 session_invalid")] {
         let world = World::start(&format!("{}{routes}", login(""))).await;
         let mut browser = Browser::new(world.address);
-        open(&world, &mut browser, "/", json!({"a": "staff"})).await;
+        open(&world, &mut browser, "/", json!({"a": "staff", "f": 1})).await;
         open(&world, &mut browser, "/e", json!({"a": a, "x": 2, "e": 1})).await;
         open(&world, &mut browser, "/d", json!({"x": 1, "d": 1})).await;
         assert_eq!(browser.fetch("/").await.outcome(), expected);

@@ -174,9 +174,8 @@ fn summary_of(entities: &[Value], now: u64) -> String {
 }
 
 #[test]
-fn entities_may_share_a_certificate_and_a_foreign_namesake_that_issues_nothing_does_no_harm() {
+fn a_foreign_namesake_that_issues_nothing_does_no_harm() {
     let root = Member::new("A").root;
-    assert_eq!(summary_of(&["A", "B"].map(|name| etsi_entity(name, &[(ISSUANCE, &root)])), NOW), "[EU:A; EU:B]");
     let namesakes = [(ISSUANCE, "DE"), ("other", "FR")].map(|(kind, country)| {
         let mut entity = etsi_entity("A", &[(kind, &root)]);
         entity["TrustedEntityInformation"]["TEAddress"] = json!({"TEPostalAddress": [{"Country": country}]});

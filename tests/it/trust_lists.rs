@@ -240,7 +240,7 @@ async fn a_listed_signer_is_no_ca_and_a_credential_that_fits_two_entries_is_refu
     let entities = [
         etsi_entity("A", &[(ISSUANCE, &a.signer())]),
         b.entity(),
-        etsi_entity("Twin", &[(ISSUANCE, &b.root)]),
+        etsi_entity("B's twin", &[(ISSUANCE, &b.root)]),
         c.entity(),
         not_yet,
     ];
@@ -342,7 +342,11 @@ async fn a_session_ends_when_its_root_passes_to_another_entity_or_is_put_off_and
         scheme.publish(&scheme.list(sequence, &[entity]));
         scheme.settle().await;
         let reply = world.send("GET /", &[("VP-Session", &session)], b"").await;
-        assert!(reply.outcome() == "401 session_invalid" && reply.text().contains("no longer"), "{}", reply.text());
+        assert!(
+            reply.outcome() == "401 session_invalid" && reply.text().contains("the roots or pins have changed"),
+            "{}",
+            reply.text()
+        );
     }
     assert_eq!(world.metric("vpgate_trust_list_anchors").await, 0.0);
     scheme.publish(&scheme.list(4, &[a.entity()]));

@@ -60,8 +60,13 @@ mod tests {
 
     /// Why a VICAL is refused, if its signer is changed like this and is sent `copies` times.
     fn fault(version: &str, change: fn(&mut CertificateParams), copies: usize) -> Option<String> {
-        let (now, key) = (Time::from_secs(1_800_000_000), KeyPair::generate().unwrap());
-        let root = CertifiedIssuer::self_signed(pki::ca("Root"), KeyPair::generate().unwrap()).unwrap();
+        let (now, key) =
+            (Time::from_secs(1_800_000_000), KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).unwrap());
+        let root = CertifiedIssuer::self_signed(
+            pki::ca("Root"),
+            KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).unwrap(),
+        )
+        .unwrap();
         let mut signer = pki::leaf(["O", "Signer"]);
         signer.extended_key_usages = vec![ExtendedKeyUsagePurpose::Other(vec![1, 0, 18013, 5, 1, 8])];
         change(&mut signer);

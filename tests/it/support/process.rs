@@ -116,6 +116,10 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
+        if std::thread::panicking() {
+            let log = self.log.try_lock().map(|lines| lines[lines.len().saturating_sub(30)..].join("\n"));
+            eprintln!("The end of the gateway's log:\n{}", log.unwrap_or_default());
+        }
         let child = self.child.get_mut().unwrap();
         let _ = child.kill().and_then(|()| child.wait());
     }
