@@ -69,7 +69,7 @@ def machine() -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/proxies/run", description=__doc__)
-    parser.add_argument("--rounds", type=int, default=21, help="how often to load each case (21)")
+    parser.add_argument("--rounds", type=int, default=13, help="how often to load each case (13)")
     parser.add_argument("--seconds", type=int, default=1, help="how long each time (1)")
     parser.add_argument("--only", metavar="CASE,CASE", default=",".join(CASES), help=f"some of: {', '.join(CASES)}")
     default_out = Path(__file__).resolve().parents[2] / "target/bench"

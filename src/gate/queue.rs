@@ -12,6 +12,9 @@ use crate::base::{Client, Code, Refusal};
 /// Work is shed only while more than this many wait, and one of them has also waited past the queue's patience. With one
 /// limit alone, a short burst or a pause of the whole process would look like overload.
 const MAX_WAITING: usize = 128;
+/// For how long waiting requests follow each other on a processor, before the runtime reads its sockets again. Like work
+/// is much quicker in a row, because its code stays in the processor's caches.
+const ROW: Duration = Duration::from_millis(3);
 
 pub(crate) struct Queue {
     patience: Duration,
@@ -35,7 +38,11 @@ struct Waiter {
 }
 
 /// Dropping it lets the next request go.
-pub(crate) struct Turn(Option<Arc<Queue>>);
+pub(crate) struct Turn {
+    queue: Option<Arc<Queue>>,
+    /// When the [`ROW`] ends that this turn has been handed on in.
+    row_ends: Option<Instant>,
+}
 
 impl Queue {
     pub(crate) fn new(turns_at_once: usize, patience: Duration) -> Arc<Self> {
@@ -53,7 +60,7 @@ impl Queue {
             let line = &mut *self.line();
             if let Some(free) = line.free.checked_sub(1) {
                 line.free = free;
-                return Ok(Turn(Some(self.clone())));
+                return Ok(Turn { queue: Some(self.clone()), row_ends: None });
             }
             let (wake, woken) = oneshot::channel();
             let own = line.waiting.entry(client).or_default();
@@ -67,11 +74,14 @@ impl Queue {
 
     /// Returns when the caller may compute until it next waits for something.
     ///
-    /// Before that, the runtime reads its sockets and runs all that is ready. So a request that needs no turn, such as
-    /// one with a session, never has more than one piece of such work for each processor ahead of it.
+    /// Before each [`ROW`], the runtime reads its sockets and runs all that is ready. So a request that needs no turn, such
+    /// as one with a session, never has more than one row for each processor ahead of it.
     pub(crate) async fn wait_for_processor(self: &Arc<Self>, client: Client) -> Result<(), Refusal> {
-        let _turn = self.enter(client).await?;
-        tokio::task::yield_now().await;
+        let mut turn = self.enter(client).await?;
+        if turn.row_ends.is_none_or(|end| Instant::now() >= end) {
+            tokio::task::yield_now().await;
+            turn.row_ends = Instant::now().checked_add(ROW);
+        }
         Ok(())
     }
 
@@ -117,7 +127,7 @@ impl Line {
 
 impl Drop for Turn {
     fn drop(&mut self) {
-        let Some(queue) = self.0.take() else { return };
+        let Some(queue) = self.queue.take() else { return };
         loop {
             let waiter = {
                 let mut line = queue.line();
@@ -129,8 +139,9 @@ impl Drop for Turn {
                 waiter
             };
             // A request whose client has left takes no turn.
-            let Err(mut unused) = waiter.wake.send(Self(Some(queue.clone()))) else { return };
-            unused.0 = None;
+            let next = Self { queue: Some(queue.clone()), row_ends: self.row_ends };
+            let Err(mut unused) = waiter.wake.send(next) else { return };
+            unused.queue = None;
         }
     }
 }
@@ -173,6 +184,19 @@ mod tests {
         let served = served(&[vec![1; 300], vec![2; 20], vec![3]].concat(), 101).await;
         assert_eq!(served[..5], [1, 2, 3, 1, 2]);
         assert_eq!([1, 2, 3].map(|client| served.iter().filter(|one| **one == client).count()), [107, 20, 1]);
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn those_who_wait_follow_each_other_without_a_pause_until_their_row_is_over() {
+        let queue = Queue::for_processors();
+        let [mut first, mut second, mut third] =
+            [(); 3].map(|()| Box::pin(queue.wait_for_processor(Client::default())));
+        assert!([&mut first, &mut second, &mut third].into_iter().all(|turn| turn.now_or_never().is_none()));
+        first.await.unwrap();
+        assert_eq!(second.now_or_never(), Some(Ok(())));
+        tokio::time::advance(ROW).await;
+        assert_eq!((&mut third).now_or_never(), None);
+        third.await.unwrap();
     }
 
     #[tokio::test]

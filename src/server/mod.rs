@@ -12,6 +12,7 @@ mod footprint;
 mod forward_auth;
 mod forwarded;
 mod handle;
+mod handshake;
 mod headers;
 mod listener;
 mod proxy;

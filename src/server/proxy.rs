@@ -18,6 +18,7 @@ use pingora::{Error, ErrorSource, ErrorType, Result};
 use super::capacity::Capacity;
 use super::exchange::Exchange;
 use super::handle::{Action, Forward, handle};
+use super::handshake::Handshake;
 use super::view::view;
 use super::{Dialect, LiveSnapshot, connection, deadline, footprint, headers, response, send, upstream, watch};
 use crate::base::{Budget, Code, Refusal, text};
@@ -43,6 +44,7 @@ pub(super) struct Context {
     forward: Option<Box<Forward>>,
     /// Whether any of the request may have reached the application.
     has_left: bool,
+    handshake: Option<Handshake>,
 }
 
 #[async_trait]
@@ -56,6 +58,7 @@ impl ProxyHttp for Proxy {
             capacity: connection::begin_request(),
             forward: None,
             has_left: false,
+            handshake: None,
         }
     }
 
@@ -109,6 +112,8 @@ impl ProxyHttp for Proxy {
         // address counts too, because a load balancer sends many clients' requests over one connection to us.
         if let Some(pool) = connection::private_pool(headers::authenticates_connection(session.req_header())) {
             peer.group_key = upstream::pool_key((peer.group_key, pool, &forward.origin.chain));
+        } else if is_websocket(session) {
+            context.handshake = Some(Handshake::take_over(&mut peer, &context.exchange.id));
         }
         if is_websocket(session) {
             peer.options.read_timeout = None;
@@ -177,6 +182,7 @@ impl ProxyHttp for Proxy {
         context: &mut Context,
     ) -> Result<()> {
         context.has_left = true;
+        context.handshake.iter().for_each(Handshake::begin);
         let Forward { grant, origin, body, missing_host, .. } = context.granted()?;
         if let Some(host) = missing_host {
             request.insert_header(HOST, host)?;
