@@ -93,12 +93,14 @@ async fn each_flush_of_a_cluster_is_one_loss_and_a_full_redis_is_logged_once() {
     let url = redis.url().replace("redis:", "redis+cluster:");
     let world = stage.spawn(&format!("secret_file: secret\nstore: {url}"), &[]).await;
     let has_all_markers = async || redis.cli("KEYS *marker").lines().count() == 64;
+    let scripts_run =
+        || redis.cli("INFO commandstats").split_once("cmdstat_eval:calls=")?.1.split(',').next()?.parse::<u32>().ok();
     eventually("the first epochs", async || world.metric("vpgate_store_up").await == 1.0).await;
     for flushes in [1.0, 2.0] {
         redis.cli("FLUSHALL");
         eventually("new epochs", has_all_markers).await;
         redis.cli("CONFIG RESETSTAT");
-        eventually("a further poll", async || redis.cli("INFO commandstats").contains("cmdstat_eval:calls=128")).await;
+        eventually("a further poll", async || scripts_run().is_some_and(|count| count >= 128)).await;
         assert_eq!(world.metric("vpgate_store_losses_total").await, flushes);
     }
     let tokens = [world.token().await, world.token().await];
