@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use vpgate::Code;
+use vpgate::wallet::TestIssuer;
 
 use crate::support::browser::Browser;
 use crate::support::session::{outcome, sign_out};
@@ -82,6 +83,17 @@ async fn the_end_of_a_session_is_logged_once_with_its_cause() {
     assert_eq!(Vec::from_iter(ended.iter().map(who)), Vec::from_iter(signed_in.iter().map(who)));
     assert_eq!([&ended[0]["reason"], &ended[1]["code"]], ["the session was replaced by a new sign-in", "banned"]);
     assert_ne!(signed_in[0]["flow"], signed_in[1]["flow"]);
+}
+
+#[tokio::test]
+async fn a_withdrawn_key_is_logged_as_the_end_of_a_session_and_a_missing_claim_is_not() {
+    let world = Stage::new().await.spawn(&format!("{}routes: [{{}}, {{path: /b, claims: [b]}}]", login("")), &[]).await;
+    let session = sign_in(&world, &mut Browser::new(world.address), "/", json!({})).await;
+    assert_eq!(outcome(&world, "/b", &session).await, "401 session_invalid");
+    let keys = TestIssuer::generate().unwrap().jwks().to_string();
+    world.process.as_ref().unwrap().reload_after(|| world.write("jwks.json", &keys)).await;
+    assert_eq!(outcome(&world, "/", &session).await, "401 session_invalid");
+    assert_eq!(lines(&world, "session ended", 1).await[0]["code"], "key_unknown");
 }
 
 #[tokio::test]

@@ -106,6 +106,8 @@ async fn a_sign_out_a_ban_and_a_revocation_each_close_that_persons_streams_and_n
         assert!(lines[closed..].iter().all(|line| line["code"] == code), "{lines:?}");
         closed = lines.len();
     }
+    let ended = world.process.as_ref().unwrap().logged("session ended", 2).await;
+    assert_eq!(Vec::from_iter(ended.iter().map(|line| &line["code"])), ["banned", "credential_revoked"]);
     for stream in &mut bystander[..3] {
         stream.assert_open().await;
     }

@@ -53,6 +53,10 @@ fn only_a_pinned_signer_in_date_counts() {
     let outcome = |list: &str, signers: &str, now| summary(&trust(list, signers, json!({}), now));
     assert_eq!(outcome(&signed, &(stranger.certificate.clone() + &operator.certificate), NOW), "[EU:A; EU:B]");
     assert_eq!(outcome(&signed, &stranger.certificate, NOW), NOT_SIGNED);
+    let mut ended = CertificateParams::default();
+    ended.not_after = rcgen::date_time_ymd(2021, 1, 1);
+    let with_its_key = ended.self_signed(&KeyPair::from_pem(&operator.private_key).unwrap()).unwrap().pem();
+    assert_eq!(outcome(&signed, &(with_its_key + &operator.certificate), NOW), "[EU:A; EU:B]");
     assert_eq!(outcome(&signed, &operator.root, NOW), NOT_SIGNED, "a CA may have other customers");
     let (content, _) = signed.rsplit_once('.').unwrap();
     assert_eq!(outcome(&format!("{content}."), &operator.certificate, NOW), NOT_SIGNED);
@@ -253,6 +257,8 @@ fn a_vicals_bad_entries_are_skipped_and_the_rest_kept() {
         (ended.der(), &[LICENCE]),
         (&a.root, &[LICENCE, PID]),
     ];
+    let unsorted = operator.vical(None, NOW, Some(NOW + 1), &[(&b.root, &[LICENCE]), (&a.root, &[LICENCE])]).unwrap();
+    assert_eq!(summary(&trust(unsorted, &operator.root, json!({}), NOW)), "[CN=A,O=vpgate test; CN=B,O=vpgate test]");
     let list = operator.vical(Some(9), NOW, None, &entries).unwrap();
     assert!(summary(&trust(&list, &operator.root, json!({}), NOW)).contains("`max_age` must say"));
     let result = trust(&list, &operator.root, json!({"max_age": "1d"}), NOW);

@@ -316,9 +316,15 @@ async fn a_signer_is_barred_only_by_an_entry_of_a_selected_type_that_no_good_ent
     let scheme = Scheme::new(&stage).await;
     let world = stage.start(&scheme.yaml("")).await;
     let (signer, other) = (etsi_entity("B", &[(ISSUANCE, &a.signer())]), Member::new("B").entity());
+    let for_statuses =
+        etsi_entity("A", &[(ISSUANCE, &a.root), (&ISSUANCE.replace("Issuance", "Revocation"), &a.signer())]);
+    let gone = Vec::from_iter((0..30).map(|_| withdrawn(Member::new("C").entity())));
+    let (head, tail) = ([a.entity(), withdrawn(signer.clone())], &gone[..]);
     for (sequence, (entities, expected)) in (1..).zip([
         (vec![a.entity(), etsi_entity("B", &[("other", &a.signer())])], "200"),
-        (vec![withdrawn(signer.clone()), signer.clone()], "200"),
+        (vec![for_statuses, withdrawn(signer.clone())], "200"),
+        ([&head, tail].concat(), "401 issuer_untrusted"),
+        ([tail, &head].concat(), "401 issuer_untrusted"),
         (vec![a.entity(), signer, other], "401 issuer_untrusted"),
     ]) {
         scheme.publish(&scheme.list(sequence, &entities));
@@ -368,6 +374,14 @@ async fn a_list_is_saved_once_it_can_be_ends_at_its_next_update_and_is_not_kept_
     assert_eq!(show(&world, &a.issuer).await.outcome(), "200");
     std::fs::remove_dir(&file).unwrap();
     eventually("the copy", async || file.is_file()).await;
+    let next = scheme.operator.sign(&scheme.list(2, &[a.entity()]), json!({})).unwrap();
+    scheme.server.answer(200, next.clone());
+    eventually("the next copy", async || std::fs::read_to_string(&file).unwrap().ends_with(&next)).await;
+    let elsewhere = scheme.yaml("").replace("state_dir: state", "state_dir: other");
+    world.write("other.yaml", &elsewhere);
+    let dir = world.dir.path().to_owned();
+    let shown = tokio::task::spawn_blocking(move || vpgate(&dir, &["trust", "-c", "other.yaml"], "")).await.unwrap();
+    assert!(shown.code == 0 && !world.dir.path().join("other").exists(), "{}", shown.stderr);
 
     for (left, expected, anchors) in [(0, "503 keys_unavailable", 0.0), (1, "200", 1.0)] {
         world.clock.fix(UNIX_EPOCH + Duration::from_secs(scheme.started + HOUR - left));
@@ -394,11 +408,16 @@ async fn a_missing_list_is_an_outage_only_for_its_own_types_and_a_root_may_be_li
     };
     assert_eq!([present(LICENCE).await, present(AGE).await], ["503 keys_unavailable", "401 issuer_untrusted"]);
 
-    let entries: [(&[u8], &[&str]); 2] = [(&a.root, &[LICENCE]), (&a.root, &[PID])];
-    let list = Bytes::from(scheme.operator.vical(None, scheme.started, Some(scheme.started + HOUR), &entries).unwrap());
-    scheme.server.handle(move |_| Some(http::Response::new(list.clone())));
-    scheme.settle().await;
-    assert_eq!([present(LICENCE).await, present(PID).await], ["200"; 2]);
+    let mut renamed = rcgen::CertificateParams::default();
+    renamed.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
+    let with_its_key = renamed.self_signed(a.authority.signers()[0].key()).unwrap();
+    for (for_pids, expected) in [(&a.root[..], "200"), (with_its_key.der(), "403 vct_not_accepted")] {
+        let entries: [(&[u8], &[&str]); 2] = [(&a.root, &[LICENCE]), (for_pids, &[PID])];
+        let list = scheme.operator.vical(None, scheme.started, Some(scheme.started + HOUR), &entries).unwrap();
+        scheme.server.handle(move |_| Some(http::Response::new(list.clone().into())));
+        scheme.settle().await;
+        assert_eq!([present(LICENCE).await, present(PID).await], ["200", expected]);
+    }
 }
 
 #[tokio::test]
