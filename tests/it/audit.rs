@@ -11,10 +11,11 @@ use crate::support::{Stage, World};
 
 const ROUTES: &str = "deny_file: denied.txt\nroutes: [{headers: {U: $user, H: $holder}}]\n";
 
+/// With one thread, the lines come in the order of the requests.
 async fn start(access_log: &str) -> World {
     let stage = Stage::new().await;
     stage.write("denied.txt", "");
-    stage.spawn(&format!("access_log: {access_log}\n{ROUTES}{}", login("")), &[]).await
+    stage.spawn(&format!("threads: 1\naccess_log: {access_log}\n{ROUTES}{}", login("")), &[]).await
 }
 
 async fn lines(world: &World, message: &str, count: usize) -> Vec<Value> {

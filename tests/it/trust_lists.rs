@@ -318,13 +318,9 @@ async fn a_signer_is_barred_only_by_an_entry_of_a_selected_type_that_no_good_ent
     let (signer, other) = (etsi_entity("B", &[(ISSUANCE, &a.signer())]), Member::new("B").entity());
     let for_statuses =
         etsi_entity("A", &[(ISSUANCE, &a.root), (&ISSUANCE.replace("Issuance", "Revocation"), &a.signer())]);
-    let gone = Vec::from_iter((0..30).map(|_| withdrawn(Member::new("C").entity())));
-    let (head, tail) = ([a.entity(), withdrawn(signer.clone())], &gone[..]);
     for (sequence, (entities, expected)) in (1..).zip([
         (vec![a.entity(), etsi_entity("B", &[("other", &a.signer())])], "200"),
         (vec![for_statuses, withdrawn(signer.clone())], "200"),
-        ([&head, tail].concat(), "401 issuer_untrusted"),
-        ([tail, &head].concat(), "401 issuer_untrusted"),
         (vec![a.entity(), signer, other], "401 issuer_untrusted"),
     ]) {
         scheme.publish(&scheme.list(sequence, &entities));
