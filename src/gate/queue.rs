@@ -12,8 +12,8 @@ use crate::base::{Client, Code, Refusal};
 /// Work is shed only while more than this many wait, and one of them has also waited past the queue's patience. With one
 /// limit alone, a short burst or a pause of the whole process would look like overload.
 const MAX_WAITING: usize = 128;
-/// For how long waiting requests follow each other on a processor, before the runtime reads its sockets again. Like work
-/// is much quicker in a row, because its code stays in the processor's caches.
+/// For how long waiting requests follow each other on a processor, before the runtime reads its sockets again. Tokens
+/// take much less time in a row than one at a time between other work.
 const ROW: Duration = Duration::from_millis(3);
 
 pub(crate) struct Queue {

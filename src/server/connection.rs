@@ -8,8 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use futures_util::FutureExt;
-use futures_util::future::BoxFuture;
+use async_trait::async_trait;
 use pingora::apps::{HttpServerApp, HttpServerOptions, ReusedHttpStream};
 use pingora::protocols::http::ServerSession;
 use pingora::protocols::http::v2::server::{H2Options, default_h2_options};
@@ -170,17 +169,16 @@ impl<A> OnConnection<A> {
     }
 }
 
+#[async_trait]
 impl<A: HttpServerApp + Send + Sync> HttpServerApp for OnConnection<A> {
-    /// Not an `async fn`, which would copy the session's several kilobytes twice more for each request.
-    fn process_new_http<'a: 'future, 'b: 'future, 'future>(
-        self: &'a Arc<Self>,
+    async fn process_new_http(
+        self: &Arc<Self>,
         mut session: ServerSession,
-        shutdown: &'b ShutdownWatch,
-    ) -> BoxFuture<'future, Option<ReusedHttpStream>> {
+        shutdown: &ShutdownWatch,
+    ) -> Option<ReusedHttpStream> {
         session.set_keepalive(Some(self.connection.idle_seconds));
         let current = RefCell::new(InFlight { connection: self.connection.clone(), begun: false, slot: None });
-        let work = deadline::within(self.app.process_new_http(session, shutdown));
-        Box::pin(CURRENT.scope(current, work).map(Option::flatten))
+        CURRENT.scope(current, deadline::within(self.app.process_new_http(session, shutdown))).await.flatten()
     }
 
     fn h2_options(&self) -> Option<H2Options> {

@@ -108,14 +108,15 @@ impl ProxyHttp for Proxy {
     async fn upstream_peer(&self, session: &mut Session, context: &mut Context) -> Result<Box<HttpPeer>> {
         let forward = context.granted_mut()?;
         let mut peer = forward.upstream.peer(forward.timeout).await?;
+        let is_websocket = is_websocket(session);
         // An application that has signed in a connection serves every later request on it as that user. The client's
         // address counts too, because a load balancer sends many clients' requests over one connection to us.
         if let Some(pool) = connection::private_pool(headers::authenticates_connection(session.req_header())) {
             peer.group_key = upstream::pool_key((peer.group_key, pool, &forward.origin.chain));
-        } else if is_websocket(session) {
+        } else if is_websocket {
             context.handshake = Some(Handshake::take_over(&mut peer, &context.exchange.id));
         }
-        if is_websocket(session) {
+        if is_websocket {
             peer.options.read_timeout = None;
         }
         // Only gRPC needs HTTP/2 to the upstream, for its trailers.
