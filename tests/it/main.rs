@@ -54,6 +54,7 @@ mod support;
 mod telemetry;
 mod transactions;
 mod transparency;
+mod trust_list_entries;
 mod trust_list_formats;
 mod trust_list_vectors;
 mod trust_list_xml;

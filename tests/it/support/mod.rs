@@ -2,6 +2,7 @@
 
 pub(crate) mod browser;
 mod client;
+pub(crate) mod listed;
 pub(crate) mod lists;
 pub(crate) mod phone;
 mod process;
