@@ -37,6 +37,11 @@ impl Gate {
         self.load.queue.wait_for_processor(request.client()).await
     }
 
+    /// Call this when the work of a turn is done, if its result goes to the application.
+    pub(super) async fn end_turn(&self) {
+        self.load.queue.wait_for_row().await;
+    }
+
     /// The first step for every request. Gives a decision if the request is to go no further.
     pub(crate) async fn throttle(&self, request: &Request<'_>) -> Option<Decision> {
         if request.path().len() > LONG_PATH_BYTES

@@ -20,6 +20,9 @@ impl Gate {
     pub(super) async fn grant_for_token(&self, routed: Routed<'_>, token: &str) -> (Result<Grant, Refusal>, Audit) {
         let challenge = || self.request_challenge(routed);
         let (verdict, audit) = self.use_token(routed, token, challenge, ONE_RECORD, |_| Ok(())).await;
+        if verdict.is_ok() {
+            self.end_turn().await;
+        }
         (verdict.map(|(grant, ())| grant), audit)
     }
 

@@ -14,7 +14,7 @@ use crate::base::{Client, Code, Refusal};
 const MAX_WAITING: usize = 128;
 /// For how long waiting requests follow each other on a processor, before the runtime reads its sockets again. Tokens
 /// take much less time in a row than one at a time between other work.
-const ROW: Duration = Duration::from_millis(3);
+const ROW: Duration = Duration::from_millis(1);
 
 pub(crate) struct Queue {
     patience: Duration,
@@ -83,6 +83,14 @@ impl Queue {
             turn.row_ends = Instant::now().checked_add(ROW);
         }
         Ok(())
+    }
+
+    /// Call this when a turn's work is done, before its result is sent on. If others are in the same [`ROW`], it returns
+    /// after them. The application then gets their requests together, and the kernel wakes it once and not for each.
+    pub(crate) async fn wait_for_row(&self) {
+        if self.line().free == 0 {
+            tokio::task::yield_now().await;
+        }
     }
 
     fn line(&self) -> MutexGuard<'_, Line> {
@@ -197,6 +205,15 @@ mod tests {
         tokio::time::advance(ROW).await;
         assert_eq!((&mut third).now_or_never(), None);
         third.await.unwrap();
+    }
+
+    #[tokio::test]
+    async fn finished_work_pauses_once_if_another_has_the_turn_and_not_at_all_otherwise() {
+        let queue = Queue::for_processors();
+        assert!(queue.wait_for_row().now_or_never().is_some());
+        let _another = queue.enter(Client::default()).await.unwrap();
+        let mut finished = Box::pin(queue.wait_for_row());
+        assert_eq!([(); 2].map(|()| (&mut finished).now_or_never()), [None, Some(())]);
     }
 
     #[tokio::test]
