@@ -1,10 +1,12 @@
 //! Reaching the application, and failing to.
 
 use rcgen::{BasicConstraints, CertificateParams, DnType, IsCa, Issuer, KeyPair};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream, UnixListener};
 
-use crate::support::{Certificate, Site, Stage, World, certificate, free_port, trusting};
+use crate::support::{
+    Certificate, Site, Stage, World, certificate, connect, free_port, read_head, read_request_head, trusting,
+};
 
 const PUBLIC: &str = "routes: [{access: public}]";
 
@@ -37,6 +39,44 @@ routes:
 
     let untrusting = World::start(&format!("upstream: https://localhost:{}\n{PUBLIC}", secure.address.port())).await;
     assert_eq!(untrusting.get("/").await.outcome(), "502 upstream_unavailable");
+}
+
+#[tokio::test]
+async fn a_websocket_reaches_an_upstream_over_tls_and_on_a_unix_socket_but_none_with_an_untrusted_certificate() {
+    async fn echo(mut app: impl AsyncRead + AsyncWrite + Unpin) {
+        read_request_head(&mut app).await;
+        let head = b"HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n";
+        app.write_all(head).await.unwrap();
+        let number = app.read_u32().await.unwrap();
+        app.write_u32(number).await.unwrap();
+    }
+    let (stage, private) = (Stage::new().await, certificate(&["localhost"]));
+    stage.write("ca.pem", &private.root);
+    let unix = UnixListener::bind(stage.dir.path().join("app.sock")).unwrap();
+    let secure = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let stranger = Site::start_tls(&certificate(&["localhost"])).await;
+    let yaml = format!(
+        "ca_file: ca.pem
+routes:
+  - {{path: /unix, access: public, upstream: 'unix:app.sock'}}
+  - {{path: /tls, access: public, upstream: 'https://localhost:{}'}}
+  - {{path: /untrusted, access: public, upstream: 'https://localhost:{}'}}",
+        secure.local_addr().unwrap().port(),
+        stranger.address.port(),
+    );
+    let world = stage.start(&yaml).await;
+    tokio::spawn(async move { echo(unix.accept().await.unwrap().0).await });
+    tokio::spawn(async move { echo(private.acceptor().accept(secure.accept().await.unwrap().0).await.unwrap()).await });
+    for (path, status) in [("/unix", 101), ("/tls", 101), ("/untrusted", 502)] {
+        let head = format!("GET {path} HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n");
+        let mut client = connect(world.address, head.as_bytes()).await;
+        assert_eq!(read_head(&mut client).await.status, status, "{path}");
+        if status == 101 {
+            client.write_u32(7).await.unwrap();
+            assert_eq!(client.read_u32().await.unwrap(), 7, "{path}");
+        }
+    }
+    assert!(stranger.seen().is_empty());
 }
 
 /// A certificate such as `openssl req -x509` makes: self-signed, and marked as a CA.

@@ -65,13 +65,7 @@ impl Site {
     }
 
     pub(crate) async fn start_tls(certificate: &Certificate) -> Self {
-        let chain = vec![CertificateDer::from_pem_slice(certificate.leaf.as_bytes()).unwrap()];
-        let key = PrivateKeyDer::from_pem_slice(certificate.key.as_bytes()).unwrap();
-        let builder =
-            rustls::ServerConfig::builder_with_provider(Arc::new(rustls::crypto::aws_lc_rs::default_provider()));
-        let config =
-            builder.with_safe_default_protocol_versions().unwrap().with_no_client_auth().with_single_cert(chain, key);
-        Self::listen(Some(Arc::new(config.unwrap()).into())).await
+        Self::listen(Some(certificate.acceptor())).await
     }
 
     async fn listen(tls: Option<TlsAcceptor>) -> Self {
@@ -162,6 +156,18 @@ pub(crate) struct Certificate {
     pub(crate) root: String,
     pub(crate) leaf: String,
     pub(crate) key: String,
+}
+
+impl Certificate {
+    pub(crate) fn acceptor(&self) -> TlsAcceptor {
+        let chain = vec![CertificateDer::from_pem_slice(self.leaf.as_bytes()).unwrap()];
+        let key = PrivateKeyDer::from_pem_slice(self.key.as_bytes()).unwrap();
+        let builder =
+            rustls::ServerConfig::builder_with_provider(Arc::new(rustls::crypto::aws_lc_rs::default_provider()));
+        let config =
+            builder.with_safe_default_protocol_versions().unwrap().with_no_client_auth().with_single_cert(chain, key);
+        Arc::new(config.unwrap()).into()
+    }
 }
 
 /// A server's certificate from a new private CA.
