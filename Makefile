@@ -47,7 +47,9 @@ soak: tools ## Traffic and faults on two replicas, for SOAK_SECONDS.
 
 bench: tools ## Verification alone, vpgate beside other proxies, and floods. BENCH= takes the arguments of benches/proxies/run.
 	cargo bench --locked $(SYMBOLS) --bench verify --bench certificates --bench sign_ins
-	cargo build --locked $(SYMBOLS) --release --bins --example bench-tool
+	cargo build --locked $(SYMBOLS) --release --example bench-tool
+	@# By itself, so that it has the features that `cargo install` gives it, and none of the tests'.
+	cargo build --locked $(SYMBOLS) --release
 	VPGATE="$(TARGET)/release/vpgate" BENCH_TOOL="$(TARGET)/release/examples/bench-tool" benches/proxies/run $(BENCH)
 	@scripts/need openssl python3
 	VPGATE="$(TARGET)/release/vpgate" python3 -B benches/proxies/floods.py

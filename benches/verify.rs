@@ -69,9 +69,8 @@ fn main() {
         rounds.sort_by(|one, other| one[case].total_cmp(&other[case]));
         rounds[ROUNDS / 2][case]
     });
-    println!(
-        "In turn, bare checks take {bare:.0} µs, a new credential {new:.2} times that, and a known one {known:.2}."
-    );
+    println!("In turn, bare checks take {bare:.0} µs, and a known credential {known:.2} times that.");
+    println!("A new credential takes {new:.2} times as long as the bare checks. {}", verdict(new, 1.08));
     compare_an_mdoc(&test, now, || micros(|| present(&mut issue()), verify));
     compare_a_list_with_one_root(now);
 }
@@ -84,7 +83,12 @@ fn compare_an_mdoc(test: &TestIssuer, now: SystemTime, time_sd_jwts: impl Fn() -
     let verify = |response: &mut Vec<u8>| drop(verifier.verify_mdoc(response, TRANSCRIPT, None, now).unwrap());
     let mut ratios: Vec<f64> = (0..ROUNDS).map(|_| micros(present, verify) / time_sd_jwts()).collect();
     ratios.sort_by(f64::total_cmp);
-    println!("A new mdoc takes {:.2} times as long as a new SD-JWT VC.", ratios[ROUNDS / 2]);
+    let ratio = ratios[ROUNDS / 2];
+    println!("A new mdoc takes {ratio:.2} times as long as a new SD-JWT VC. {}", verdict(ratio, 1.1));
+}
+
+fn verdict(ratio: f64, most: f64) -> String {
+    format!("The target of at most {most:.2} is {}.", if ratio <= most { "held" } else { "**missed**" })
 }
 
 /// A credential with a chain, under a trust list of 1,000 roots and under its own root alone.

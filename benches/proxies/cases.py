@@ -6,6 +6,7 @@ import secrets
 import ssl
 import time
 from collections.abc import Callable
+from functools import partial
 
 import peers
 from stage import (
@@ -256,6 +257,8 @@ CASES: dict[str, Case] = {
     "many": ManySessions(f"session, {ManySessions.visitors:,} visitors in turn"),
     "session-1": Session("session, one thread on both cores", threads=1),
     "session-2": Session("session, two threads", threads=2),
+    "pingora-1": Peer("Pingora, plain, one thread on both cores", partial(peers.pingora, threads=1)),
+    "pingora-2": Peer("Pingora, plain, two threads", partial(peers.pingora, threads=2)),
     "session-tls": SessionOverTls("session, TLS and HTTP/2"),
     "envoy-tls": PeerOverTls("Envoy, plain, TLS and HTTP/2", peers.envoy_tls),
     "oauth2-proxy": Peer("oauth2-proxy", peers.oauth2_proxy, verifies=True),

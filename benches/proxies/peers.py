@@ -1,10 +1,10 @@
-"""The upstream and the other proxies, each with one worker, kept connections and no access log."""
+"""The upstream and the other proxies, each with one worker by default, kept connections and no access log."""
 
 import json
 import secrets
 from collections.abc import Callable
 
-from stage import BENCH_TOOL, LOAD_CORE, PROXY_CORE, Server, Stage, free_port
+from stage import BENCH_TOOL, BOTH_CORES, LOAD_CORE, PROXY_CORE, Server, Stage, free_port
 from tokens import AUDIENCE, ISSUER, JWKS, KEY
 
 
@@ -41,9 +41,11 @@ def nginx(stage: Stage, upstream: int) -> Server:
     return start_nginx(stage, PROXY_CORE, location, pool)
 
 
-def pingora(stage: Stage, upstream: int) -> Server:
-    port = free_port()
-    return stage.start(BENCH_TOOL, "bare", f"127.0.0.1:{port}", f"127.0.0.1:{upstream}", port=port)
+def pingora(stage: Stage, upstream: int, threads: int | None = None) -> Server:
+    """With `threads`, it may use both cores."""
+    port, cores = free_port(), BOTH_CORES if threads else PROXY_CORE
+    arguments = (f"127.0.0.1:{port}", f"127.0.0.1:{upstream}", threads or 1)
+    return stage.start(BENCH_TOOL, "bare", *arguments, port=port, core=cores)
 
 
 def haproxy(stage: Stage, upstream: int) -> Server:

@@ -29,6 +29,8 @@ TARGETS = [
 # Two threads and one, and the most CPU that a request may take with two.
 # The load shares their cores, so rates say nothing.
 THREADS, MOST_FOR_TWO_THREADS = [("session-2", "session-1"), ("new-2", "new-1")], 1.1
+# What a second thread costs on this machine without any code of ours.
+THREADS_FLOOR = ("pingora-2", "pingora-1")
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -71,11 +73,14 @@ def targets(results: Results, bytes_per_nonce: float | None) -> Iterator[list[st
             by_cpu = median(b.cpu_us / a.cpu_us for a, b in pairs)
             what = f"{ours.label} / {theirs.label.removeprefix('vpgate, ')}"
             yield [what, f"≥ {least:.2f}", spread(by_rate, ".2f"), f"{by_cpu:.2f}", verdict(median(by_rate) >= least)]
-    for two, one in THREADS:
+    for two, one in (*THREADS, THREADS_FLOOR):
         if two in results and one in results:
             ratios = [a.cpu_us / b.cpu_us for a, b in zip(results[two].rounds, results[one].rounds, strict=True)]
             what, held = f"{results[two].label} / one, CPU a request", median(ratios) <= MOST_FOR_TWO_THREADS
-            yield [what, f"≤ {MOST_FOR_TWO_THREADS:.2f}", spread(ratios, ".2f"), "", verdict(held)]
+            if (two, one) == THREADS_FLOOR:
+                yield [what, "", spread(ratios, ".2f"), "", ""]
+            else:
+                yield [what, f"≤ {MOST_FOR_TWO_THREADS:.2f}", spread(ratios, ".2f"), "", verdict(held)]
     if bytes_per_nonce is not None:
         new = results["new"]
         for what, reached, most in (

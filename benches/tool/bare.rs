@@ -1,4 +1,4 @@
-//! Pingora as it comes: one thread, one upstream, and no filter.
+//! Pingora as it comes: one upstream, and no filter.
 
 use std::net::SocketAddr;
 
@@ -18,10 +18,11 @@ impl ProxyHttp for Bare {
     }
 }
 
-pub(crate) fn serve(listen: &str, upstream: SocketAddr) {
+pub(crate) fn serve(listen: &str, upstream: SocketAddr, threads: usize) {
     rustls::crypto::aws_lc_rs::default_provider().install_default().unwrap();
     let mut server = Server::new(None).unwrap();
     let mut proxy = http_proxy_service(&server.configuration, Bare(upstream));
+    proxy.threads = Some(threads);
     proxy.add_tcp(listen);
     server.add_service(proxy);
     server.run_forever();

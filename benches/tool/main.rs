@@ -26,7 +26,7 @@ use self::client::Client;
 #[derive(Parser)]
 enum Command {
     /// Serves a Pingora proxy that does nothing else.
-    Bare { listen: String, upstream: SocketAddr },
+    Bare { listen: String, upstream: SocketAddr, threads: usize },
     /// Prints presentations, one a line, for nonces of the running gateway.
     Mint(Mint),
     /// Sends requests at a fixed rate, each with the next header line of a file, and prints how they fared.
@@ -53,7 +53,7 @@ struct Mint {
 
 fn main() {
     match Command::parse() {
-        Command::Bare { listen, upstream } => bare::serve(&listen, upstream),
+        Command::Bare { listen, upstream, threads } => bare::serve(&listen, upstream, threads),
         Command::Mint(args) => mint(&args),
         Command::Pace { address, file, rate, seconds, connections } => {
             pace(address, &std::fs::read_to_string(file).unwrap(), rate, seconds, connections);
