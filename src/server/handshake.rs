@@ -7,7 +7,7 @@
 use std::io;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
@@ -36,11 +36,12 @@ struct Delaying<S> {
 
 impl Handshake {
     /// Has Pingora make a new connection to `peer`, and use it for no other request.
-    pub(super) fn take_over(peer: &mut HttpPeer, request_id: &str) -> Self {
+    pub(super) fn take_over(peer: &mut HttpPeer) -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
         let handshake = Self::default();
         peer.options.custom_l4 = Some(Arc::new(handshake.clone()));
         peer.options.idle_timeout = Some(Duration::ZERO);
-        peer.group_key = pool_key(request_id);
+        peer.group_key = pool_key((peer.group_key, NEXT.fetch_add(1, Relaxed)));
         handshake
     }
 
@@ -117,6 +118,14 @@ mod tests {
     use tokio::io::AsyncReadExt;
 
     use super::*;
+
+    #[test]
+    fn no_two_handshakes_share_a_pool_with_each_other_or_with_other_requests() {
+        let [plain, mut one, mut other] = [(); 3].map(|()| HttpPeer::new("127.0.0.1:1", false, String::new()));
+        Handshake::take_over(&mut one);
+        Handshake::take_over(&mut other);
+        assert_eq!(std::collections::HashSet::from([plain.group_key, one.group_key, other.group_key]).len(), 3);
+    }
 
     #[test]
     fn only_the_first_read_after_the_head_waits() {

@@ -114,7 +114,7 @@ impl ProxyHttp for Proxy {
         if let Some(pool) = connection::private_pool(headers::authenticates_connection(session.req_header())) {
             peer.group_key = upstream::pool_key((peer.group_key, pool, &forward.origin.chain));
         } else if is_websocket {
-            context.handshake = Some(Handshake::take_over(&mut peer, &context.exchange.id));
+            context.handshake = Some(Handshake::take_over(&mut peer));
         }
         if is_websocket {
             peer.options.read_timeout = None;
