@@ -1,6 +1,7 @@
 """Pinned processes on free loopback ports, and what /proc says of them."""
 
 import http.client
+import itertools
 import os
 import re
 import signal
@@ -9,6 +10,7 @@ import ssl
 import subprocess
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +18,7 @@ VPGATE = Path(os.environ["VPGATE"]).absolute()
 BENCH_TOOL = Path(os.environ["BENCH_TOOL"]).absolute()
 LOAD_CORE, PROXY_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
 BOTH_CORES = f"{LOAD_CORE},{PROXY_CORE}"
+PORTS = (20_000 + number % 10_000 for number in itertools.count(os.getpid() * 200))
 
 
 class Void(Exception):
@@ -23,9 +26,12 @@ class Void(Exception):
 
 
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
+    """It lies below the range that the system hands out, so that no other socket takes it before its server starts."""
+    for port in itertools.islice(PORTS, 1000):
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise Void("found no free port")
 
 
 def listening(port: int) -> bool:

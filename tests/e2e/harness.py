@@ -2,6 +2,7 @@
 
 import http.client
 import http.server
+import itertools
 import json
 import os
 import socket
@@ -9,18 +10,23 @@ import ssl
 import subprocess
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 VPGATE = os.environ["VPGATE"]
 CLIENT_ID = "e2e"
+PORTS = (20_000 + number % 10_000 for number in itertools.count(os.getpid() * 200))
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """It lies below the range that the system hands out, so that no other socket takes it before its server starts."""
+    for port in itertools.islice(PORTS, 1000):
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("found no free port")
 
 
 def eventually(what, condition, seconds=60):
