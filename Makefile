@@ -21,10 +21,15 @@ e2e: tools ## The tests against real gateways, Prometheus, Kubernetes and Chromi
 	cargo build --locked
 	VPGATE="$(TARGET)/debug/vpgate" tests/e2e/run $(E2E)
 
-dist: tools ## A tarball and a .deb, in dist/.
+dist: tools ## A tarball and a .deb, in dist/. PGO=no packs a plain release build, which is built in less than half the time.
 	@scripts/need dpkg-deb:dpkg
+ifeq ($(PGO),no)
 	cargo build --locked --release
 	scripts/dist "$(TARGET)/release/vpgate" dist
+else
+	scripts/pgo "$(TARGET)/pgo/vpgate"
+	scripts/dist "$(TARGET)/pgo/vpgate" dist
+endif
 
 lint: tools
 	@scripts/need shellcheck

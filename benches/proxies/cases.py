@@ -5,7 +5,8 @@ import re
 import secrets
 import ssl
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from copy import copy
 from functools import partial
 
 import peers
@@ -15,6 +16,7 @@ from stage import (
     LOAD_CORE,
     PROXY_CORE,
     VPGATE,
+    VPGATE_PGO,
     Server,
     Stage,
     Void,
@@ -79,6 +81,7 @@ class Gateway(Case):
     route = "claims: [given_name, family_name], require: {age_equal_or_over.18: true}"
     counter = ("vpgate_verifications_total", 'code="ok"')
 
+    binary = VPGATE
     launcher: tuple[str, ...] = ()
 
     def __init__(self, label: str, *mint: str, scale: int = 1, log: bool = False, threads: int | None = None) -> None:
@@ -110,7 +113,7 @@ class Gateway(Case):
         path = stage.write(f"vpgate-{port}.yaml", "\n".join(lines))
         cores = BOTH_CORES if self.threads else PROXY_CORE
         self.server = Server(
-            stage.start(*self.launcher, VPGATE, "run", "-c", path, port=self.admin, core=cores).pid, port
+            stage.start(*self.launcher, self.binary, "run", "-c", path, port=self.admin, core=cores).pid, port
         )
         eventually("vpgate's store", lambda: self.metric("vpgate_store_up") == 1)
 
@@ -245,8 +248,17 @@ class WithRedis(Gateway):
         return int(find(r"^used_memory:(\d+)", info)), int(find(r"^db0:keys=(\d+)", info))
 
 
+def with_pgo_twins(cases: dict[str, Case]) -> Iterator[tuple[str, Case]]:
+    for name, case in cases.items():
+        yield name, case
+        if VPGATE_PGO and name in ("public", "session", "known", "new") and isinstance(case, Gateway):
+            twin = copy(case)
+            twin.binary, twin.label = VPGATE_PGO, f"{case.label}, with PGO"
+            yield f"{name}-pgo", twin
+
+
 # In the order of a round, which keeps those that are compared close in time.
-CASES: dict[str, Case] = {
+PLAIN_CASES: dict[str, Case] = {
     "nginx": Peer("nginx, plain", peers.nginx),
     "envoy": Peer("Envoy, plain", peers.envoy),
     "pingora": Peer("Pingora, plain", peers.pingora),
@@ -274,3 +286,4 @@ CASES: dict[str, Case] = {
     "new-1": Gateway("never seen, one thread on both cores", threads=1),
     "new-2": Gateway("never seen, two threads", threads=2),
 }
+CASES = dict(with_pgo_twins(PLAIN_CASES))

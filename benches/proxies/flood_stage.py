@@ -16,7 +16,7 @@ os.environ.setdefault("BENCH_TOOL", "unused")  # `stage` reads it when it is imp
 
 from stage import LOAD_CORE, VPGATE, Server, Stage, Void, eventually, find, free_port, request, run
 
-__all__ = ["LOAD_CORE", "VPGATE", "Void", "find", "request", "run"]
+__all__ = ["LOAD_CORE", "VPGATE", "Void", "find", "free_port", "request", "run"]
 
 FLOODER, VISITOR = "127.0.0.2", "127.0.0.3"
 AUDIENCE = "bench"

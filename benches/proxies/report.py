@@ -25,12 +25,20 @@ TARGETS = [
     ("log", "new", 0.85),
     ("disclosures", "new", None),  # The cost may grow as the token does.
     ("scale", "new", 0.95),  # It may not grow at all, apart from noise.
+    ("new-pgo", "envoy-jwt", 1.2),
+    ("known-pgo", "haproxy-jwt", 1.1),
+    ("session-pgo", "public-pgo", 0.9),
+    # With less gain than this, profile-guided optimisation is not worth its second build.
+    ("session-pgo", "session", 1.05),
+    ("known-pgo", "known", 1),
+    ("new-pgo", "new", 1),
 ]
 # Two threads and one, and the most CPU that a request may take with two.
 # The load shares their cores, so rates say nothing.
 THREADS, MOST_FOR_TWO_THREADS = [("session-2", "session-1"), ("new-2", "new-1")], 1.1
 # What a second thread costs on this machine without any code of ours.
 THREADS_FLOOR = ("pingora-2", "pingora-1")
+MOST_MB_WHEN_IDLE = 20
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -84,11 +92,20 @@ def targets(results: Results, bytes_per_nonce: float | None) -> Iterator[list[st
     if bytes_per_nonce is not None:
         new = results["new"]
         for what, reached, most in (
-            ("MB when idle", new.idle_rss / MB, 20),
+            ("MB when idle", new.idle_rss / MB, MOST_MB_WHEN_IDLE),
             ("MB under load, less spent nonces", (new.peak_rss - new.nonces_in_memory * bytes_per_nonce) / MB, 40),
             (f"Bytes for each of {FILL_NONCES:,} spent nonces", bytes_per_nonce, 48),
         ):
             yield [what, f"≤ {most}", f"{reached:.1f}", "", verdict(reached <= most)]
+    if "new-pgo" in results:
+        idle = results["new-pgo"].idle_rss / MB
+        yield [
+            "MB when idle, with PGO",
+            f"≤ {MOST_MB_WHEN_IDLE}",
+            f"{idle:.1f}",
+            "",
+            verdict(idle <= MOST_MB_WHEN_IDLE),
+        ]
 
 
 def markdown(results: Results, bytes_per_nonce: float | None) -> str:

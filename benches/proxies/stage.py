@@ -16,6 +16,8 @@ from pathlib import Path
 
 VPGATE = Path(os.environ["VPGATE"]).absolute()
 BENCH_TOOL = Path(os.environ["BENCH_TOOL"]).absolute()
+# A build with profile-guided optimisation, if one is to be measured as well.
+VPGATE_PGO = Path(os.environ["VPGATE_PGO"]).absolute() if os.environ.get("VPGATE_PGO") else None
 LOAD_CORE, PROXY_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
 BOTH_CORES = f"{LOAD_CORE},{PROXY_CORE}"
 PORTS = (20_000 + number % 10_000 for number in itertools.count(os.getpid() * 200))

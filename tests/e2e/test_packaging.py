@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -75,3 +76,8 @@ def test_the_compose_file_parses_and_its_configurations_pass(stage):
     for volume in services["prometheus"]["volumes"]:
         shutil.copy(volume["source"], stage.folder / Path(volume["target"]).name)
     run("promtool", "check", "config", stage.folder / "prometheus.yml")
+
+
+def test_the_traffic_that_trains_the_optimised_build_is_served(tmp_path):
+    output = run(sys.executable, ROOT / "benches/proxies/training.py", tmp_path, "--visitors", "1")
+    assert "Every request of the training got its expected answer." in output
