@@ -3,10 +3,9 @@ FROM rust:1.95-bookworm AS build
 RUN apt-get update && apt-get install -y --no-install-recommends cmake libclang-dev
 WORKDIR /source
 COPY . .
-# With --build-arg PGO=no, the binary is a little slower, and is built in less than half the time.
+# --build-arg PGO=no leaves out profile-guided optimisation, which more than doubles the time of the build.
 ARG PGO=yes
-RUN if [ "$PGO" = no ]; then cargo build --locked --release; \
-    else rustup component add llvm-tools && scripts/pgo target/release/vpgate; fi
+RUN if [ "$PGO" = no ]; then cargo build --locked --release; else scripts/pgo target/release/vpgate; fi
 # The image holds the binary, the libraries that it loads, the CA bundle and the licence.
 RUN install -D target/release/vpgate /image/usr/bin/vpgate \
     && install -D -m 644 LICENSE /image/usr/share/doc/vpgate/LICENSE \

@@ -1,4 +1,4 @@
-"""Sends mixed traffic through a build with counters, for scripts/pgo.
+"""Sends mixed traffic through an instrumented build, for scripts/pgo.
 
 Its routes, headers and answers differ from the benchmark's, so that the build is not tuned to the benchmark.
 """

@@ -2,7 +2,7 @@
 name: vpgate
 
 x-replica: &replica
-  build: {context: ../.., dockerfile: deploy/Dockerfile, args: {PGO: "no"}}
+  build: {context: ../.., dockerfile: deploy/Dockerfile, args: {PGO: "no"}} # A trial needs the quick build.
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
