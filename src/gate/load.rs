@@ -38,7 +38,7 @@ impl Gate {
     }
 
     /// Call this when the work of a turn is done, if its result goes to the application.
-    pub(super) async fn end_turn(&self) {
+    pub(super) async fn wait_for_row(&self) {
         self.load.queue.wait_for_row().await;
     }
 

@@ -21,7 +21,7 @@ impl Gate {
         let challenge = || self.request_challenge(routed);
         let (verdict, audit) = self.use_token(routed, token, challenge, ONE_RECORD, |_| Ok(())).await;
         if verdict.is_ok() {
-            self.end_turn().await;
+            self.wait_for_row().await;
         }
         (verdict.map(|(grant, ())| grant), audit)
     }

@@ -85,8 +85,8 @@ impl Queue {
         Ok(())
     }
 
-    /// Call this when a turn's work is done, before its result is sent on. If others are in the same [`ROW`], it returns
-    /// after them. The application then gets their requests together, and the kernel wakes it once and not for each.
+    /// Call this when a turn's work is done, before its result is sent on. If others hold all the turns, it lets their
+    /// [`ROW`] run first. The application then gets the requests together, and the kernel wakes it once and not for each.
     pub(crate) async fn wait_for_row(&self) {
         if self.line().free == 0 {
             tokio::task::yield_now().await;
