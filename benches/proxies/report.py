@@ -35,9 +35,11 @@ TARGETS = [
 ]
 # Two threads and one, and the most CPU that a request may take with two.
 # The load shares their cores, so rates say nothing.
-THREADS, MOST_FOR_TWO_THREADS = [("session-2", "session-1"), ("new-2", "new-1")], 1.1
-# What a second thread costs on this machine without any code of ours.
-THREADS_FLOOR = ("pingora-2", "pingora-1")
+THREADS = [
+    ("session-2", "session-1", 1.1),
+    ("new-2", "new-1", 1.1),
+    ("pingora-2", "pingora-1", None),  # What a second thread costs on this machine without any code of ours.
+]
 MOST_MB_WHEN_IDLE = 20
 
 
@@ -81,31 +83,24 @@ def targets(results: Results, bytes_per_nonce: float | None) -> Iterator[list[st
             by_cpu = median(b.cpu_us / a.cpu_us for a, b in pairs)
             what = f"{ours.label} / {theirs.label.removeprefix('vpgate, ')}"
             yield [what, f"≥ {least:.2f}", spread(by_rate, ".2f"), f"{by_cpu:.2f}", verdict(median(by_rate) >= least)]
-    for two, one in (*THREADS, THREADS_FLOOR):
+    for two, one, most in THREADS:
         if two in results and one in results:
             ratios = [a.cpu_us / b.cpu_us for a, b in zip(results[two].rounds, results[one].rounds, strict=True)]
-            what, held = f"{results[two].label} / one, CPU a request", median(ratios) <= MOST_FOR_TWO_THREADS
-            if (two, one) == THREADS_FLOOR:
-                yield [what, "", spread(ratios, ".2f"), "", ""]
-            else:
-                yield [what, f"≤ {MOST_FOR_TWO_THREADS:.2f}", spread(ratios, ".2f"), "", verdict(held)]
+            target, held = (f"≤ {most:.2f}", verdict(median(ratios) <= most)) if most else ("", "")
+            yield [f"{results[two].label} / one, CPU a request", target, spread(ratios, ".2f"), "", held]
+    for what, reached, most in memory_targets(results, bytes_per_nonce):
+        yield [what, f"≤ {most}", f"{reached:.1f}", "", verdict(reached <= most)]
+
+
+def memory_targets(results: Results, bytes_per_nonce: float | None) -> Iterator[tuple[str, float, int]]:
+    """What was measured, its figure, and the most that it may be."""
     if bytes_per_nonce is not None:
         new = results["new"]
-        for what, reached, most in (
-            ("MB when idle", new.idle_rss / MB, MOST_MB_WHEN_IDLE),
-            ("MB under load, less spent nonces", (new.peak_rss - new.nonces_in_memory * bytes_per_nonce) / MB, 40),
-            (f"Bytes for each of {FILL_NONCES:,} spent nonces", bytes_per_nonce, 48),
-        ):
-            yield [what, f"≤ {most}", f"{reached:.1f}", "", verdict(reached <= most)]
+        yield "MB when idle", new.idle_rss / MB, MOST_MB_WHEN_IDLE
+        yield "MB under load, less spent nonces", (new.peak_rss - new.nonces_in_memory * bytes_per_nonce) / MB, 40
+        yield f"Bytes for each of {FILL_NONCES:,} spent nonces", bytes_per_nonce, 48
     if "new-pgo" in results:
-        idle = results["new-pgo"].idle_rss / MB
-        yield [
-            "MB when idle, with PGO",
-            f"≤ {MOST_MB_WHEN_IDLE}",
-            f"{idle:.1f}",
-            "",
-            verdict(idle <= MOST_MB_WHEN_IDLE),
-        ]
+        yield "MB when idle, with PGO", results["new-pgo"].idle_rss / MB, MOST_MB_WHEN_IDLE
 
 
 def markdown(results: Results, bytes_per_nonce: float | None) -> str:

@@ -74,11 +74,8 @@ def visit(site: Site, port: int) -> None:
     cookies = "; ".join(map("=".join, {"basket": secrets.token_hex(12), **sign_in(site, port)}.items()))
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
         for kind in random.choices(list(MIX), list(MIX.values()), k=REQUESTS_OF_A_VISITOR):
-            path, headers, body = (
-                random.choice(("/", "/account/name?tab=2", "/shop/a/1", "/orders")),
-                dict(BROWSER),
-                None,
-            )
+            path = random.choice(("/", "/account/name?tab=2", "/shop/a/1", "/orders"))
+            headers, body = dict(BROWSER), None
             match kind:
                 case "session":
                     headers["Cookie"] = cookies
