@@ -68,6 +68,7 @@ MAIN: Cases = {
     "100kb": PublicWithBudget("100 KB", KB_100),
     "nginx-5mb": Peer("nginx, 5 MB", peers.nginx_with_buffers, MB_5),
     "5mb": PublicWithBudget("5 MB", MB_5),
+    "nginx-5mb-short": Peer("nginx, 5 MB, with a short queue", peers.nginx_with_short_queue, MB_5),
 }
 WIDE: Cases = {
     "page": Stranger("the page for a new visitor", PAGE),
@@ -129,6 +130,7 @@ RATES = [
     Comparison("new-pgo", "envoy-jwt", 1.2),
     Comparison("100kb", "nginx-100kb", 0.9),
     Comparison("5mb", "nginx-5mb", 0.9),
+    Comparison("5mb", "nginx-5mb-short"),
     Comparison("connect", "nginx-connect", 0.8),
     Comparison("public", "pingora"),
     *(Comparison(f"{name}-pgo", name) for name in WITH_PGO),

@@ -15,7 +15,7 @@ GROUPS = {
         ("connect", "nginx-connect"),
     ),
     "Responses of 100 KB, on a scale of their own": (("100kb", "nginx-100kb"),),
-    "Responses of 5 MB, on a scale of their own": (("5mb", "nginx-5mb"),),
+    "Responses of 5 MB, on a scale of their own": (("5mb", "nginx-5mb", "nginx-5mb-short"),),
 }
 WIDTH, BARS_LEFT, LONGEST_BAR, ROW, GAP = 800, 340, 400, 22, 10
 

@@ -17,7 +17,7 @@ SAMPLE_USER = SAMPLE_PASSWORD = "sample"
 LARGE_SIZES = (100_000, 5_000_000)
 
 
-def start_nginx(stage: Stage, core: int, locations: str, upstreams: str = "", port: int = 0) -> Server:
+def start_nginx(stage: Stage, core: int, locations: str, upstreams: str = "", port: int = 0, socket: str = "") -> Server:
     port = port or free_port()
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     user = "user root;" if os.geteuid() == 0 else ""  # Or else the worker could not read the stage's folder.
@@ -33,7 +33,7 @@ def start_nginx(stage: Stage, core: int, locations: str, upstreams: str = "", po
             keepalive_timeout 1h;
             {" ".join(f"{kind}_temp_path nginx-temp;" for kind in kinds)}
             {upstreams}
-            server {{ listen 127.0.0.1:{port}; {locations} }}
+            server {{ listen 127.0.0.1:{port} {socket}; {locations} }}
         }}
     """
     path = stage.write(f"nginx-{port}.conf", config)
@@ -49,9 +49,9 @@ def application(stage: Stage) -> Server:
     return start_nginx(stage, LOAD_CORE, f"location / {{ return 200 ok; }} {keys} {large}")
 
 
-def nginx(stage: Stage, upstream: int, settings: str = "") -> Server:
+def nginx(stage: Stage, upstream: int, settings: str = "", socket: str = "") -> Server:
     location = f"location / {{ proxy_pass http://app; {KEPT} {settings} }}"
-    return start_nginx(stage, PROXY_CORE, location, pool("app", upstream))
+    return start_nginx(stage, PROXY_CORE, location, pool("app", upstream), socket=socket)
 
 
 def nginx_with_log(stage: Stage, upstream: int) -> Server:
@@ -59,9 +59,14 @@ def nginx_with_log(stage: Stage, upstream: int) -> Server:
     return nginx(stage, upstream, f"access_log {stage.folder}/access-{free_port()}.log;")
 
 
-def nginx_with_buffers(stage: Stage, upstream: int) -> Server:
+def nginx_with_buffers(stage: Stage, upstream: int, socket: str = "") -> Server:
     """It waits for a slow client as vpgate does, and spills nothing to disk."""
-    return nginx(stage, upstream, "proxy_buffer_size 32k; proxy_buffers 8 32k; proxy_max_temp_file_size 0;")
+    return nginx(stage, upstream, "proxy_buffer_size 32k; proxy_buffers 8 32k; proxy_max_temp_file_size 0;", socket)
+
+
+def nginx_with_short_queue(stage: Stage, upstream: int) -> Server:
+    """Linux doubles the figure, so the kernel holds about as much for a client that does not read as it does for vpgate."""
+    return nginx_with_buffers(stage, upstream, "sndbuf=64k")
 
 
 def pool(name: str, port: int) -> str:

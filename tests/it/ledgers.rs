@@ -2,8 +2,10 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
+use std::time::{Duration, UNIX_EPOCH};
 
 use serde_json::json;
+use tokio::time::sleep;
 
 use crate::support::browser::Browser;
 use crate::support::session::{outcome, session_of, sign_out};
@@ -150,31 +152,49 @@ async fn a_restart_keeps_sessions_exactly_where_redis_has_kept_their_ledger() {
     }
 }
 
-#[tokio::test]
-async fn a_running_replica_gives_redis_its_ledger_back_and_never_before_its_records() {
-    let redis = Redis::started("").await;
-    let first = stage().await.spawn(&on(&redis), &[]).await;
-    let sessions = two_sessions(&first).await;
+/// Redis loses its data, and then refuses `first` the `command` that it needs to write back what has ended the first of the
+/// `sessions`. Until that is written, a replica that starts later must trust neither session.
+async fn ledger_returns_only_after(command: &str, redis: &Redis, first: &World, sessions: &[String; 2]) {
     let process = first.process.as_ref().unwrap();
     process.signal("STOP");
     redis.cli("FLUSHALL");
     let stage = stage().await;
     stage.write("jwks.json", &first.issuer.jwks().to_string());
-    let late = stage.start(&on(&redis)).await;
-    assert_eq!(outcomes(&late, &sessions).await, [ENDED; 2]);
-    // While its records cannot be written, the first replica must not say that Redis has them.
-    assert_eq!(redis.cli("ACL SETUSER default -zadd"), "OK");
+    let late = stage.start(&on(redis)).await;
+    assert_eq!(outcomes(&late, sessions).await, [ENDED; 2]);
+    assert_eq!(redis.cli(&format!("ACL SETUSER default -{command}")), "OK");
     process.signal("CONT");
     process.logged("for now, a sign-out is known only to the process", 1).await;
-    tokio::time::sleep(std::time::Duration::from_millis(2500)).await;
-    assert_eq!(outcomes(&late, &sessions).await, [ENDED; 2]);
-    assert_eq!(redis.cli("ACL SETUSER default +zadd"), "OK");
+    sleep(Duration::from_millis(2500)).await;
+    assert_eq!(outcomes(&late, sessions).await, [ENDED; 2]);
+    assert_eq!(redis.cli(&format!("ACL SETUSER default +{command}")), "OK");
     eventually("the ledger", async || {
-        let [ended, kept] = outcomes(&late, &sessions).await;
+        let [ended, kept] = outcomes(&late, sessions).await;
         assert_eq!(ended, ENDED);
         kept == "200"
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_running_replica_gives_redis_its_ledger_back_and_never_before_its_records() {
+    let redis = Redis::started("").await;
+    let first = stage().await.spawn(&on(&redis), &[]).await;
+    ledger_returns_only_after("zadd", &redis, &first, &two_sessions(&first).await).await;
+}
+
+#[tokio::test]
+async fn a_running_replica_never_gives_its_ledger_back_before_the_time_up_to_which_all_sessions_have_ended() {
+    let redis = Redis::started("").await;
+    let first = stage().await.spawn(&on(&redis), &[]).await;
+    let ended = session_of(&first, json!({})).await;
+    let horizon = UNIX_EPOCH.elapsed().unwrap().as_secs() + 1;
+    redis.cli(&format!("HSET vpgate:1:{{0}}:ended:state horizon {horizon}"));
+    eventually("the horizon", async || outcome(&first, "/", &ended).await == ENDED).await;
+    sleep(Duration::from_secs(1)).await;
+    let sessions = [ended, session_of(&first, json!({})).await];
+    // Writing the horizon asks Redis for the time, and naming a ledger does not.
+    ledger_returns_only_after("time", &redis, &first, &sessions).await;
 }
 
 #[tokio::test]
@@ -198,7 +218,7 @@ async fn a_replica_that_starts_while_redis_is_down_is_not_ready_and_judges_no_se
 #[tokio::test]
 async fn someone_who_signs_in_and_out_without_end_is_held_back_alone() {
     let world = World::start("session: {}\naccess_log: false").await;
-    world.clock.fix(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_800_000_001));
+    world.clock.fix(UNIX_EPOCH + Duration::from_secs(1_800_000_001));
     let other = session_of(&world, json!({"sub": "other"})).await;
     for _ in 0..1020 {
         let token = world.present().await.claims(json!({"sub": "heavy"})).sign().unwrap();
