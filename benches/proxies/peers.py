@@ -17,7 +17,9 @@ SAMPLE_USER = SAMPLE_PASSWORD = "sample"
 LARGE_SIZES = (100_000, 5_000_000)
 
 
-def start_nginx(stage: Stage, core: int, locations: str, upstreams: str = "", port: int = 0, socket: str = "") -> Server:
+def start_nginx(
+    stage: Stage, core: int, locations: str, upstreams: str = "", port: int = 0, socket: str = ""
+) -> Server:
     port = port or free_port()
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     user = "user root;" if os.geteuid() == 0 else ""  # Or else the worker could not read the stage's folder.
@@ -65,7 +67,7 @@ def nginx_with_buffers(stage: Stage, upstream: int, socket: str = "") -> Server:
 
 
 def nginx_with_short_queue(stage: Stage, upstream: int) -> Server:
-    """Linux doubles the figure, so the kernel holds about as much for a client that does not read as it does for vpgate."""
+    """Linux doubles the figure. It then holds about as much for a client that does not read as vpgate lets it."""
     return nginx_with_buffers(stage, upstream, "sndbuf=64k")
 
 
