@@ -225,7 +225,8 @@ def test_the_memory_limit_becomes_the_budget_and_holds_in_a_flood(pod, sidecar):
     # Fewer than max_connections, so that it is memory that runs short.
     flood = pod.call("flood", 1900)
     assert BUDGET * 3 // 4 < flood["most_used"] <= BUDGET, flood
-    assert flood["downloads"]["200"] * STALLED_DOWNLOAD > BUDGET * 3 // 4, flood
+    # New requests may fill 7/8 of the budget. The last MiB may go to the store, to other connections and to rounding.
+    assert flood["downloads"]["200"] * STALLED_DOWNLOAD > BUDGET * 7 // 8 - MIB, flood
     assert set(flood["visits"]) == {200}, flood
 
     state = sidecar.inspect()
