@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::browser::{Browser, FORM, form, parameters};
 use crate::support::wallet::{answer_and_return, login, post, present_for_form, text};
-use crate::support::{Redis, Reply, Stage, World, eventually};
+use crate::support::{Redis, Reply, Stage, World};
 
 const ROUTES: &str = "routes:
   - path: /
@@ -152,9 +152,9 @@ async fn a_form_that_a_restored_redis_brings_back_is_not_offered_again() {
     redis.cli("SAVE");
     assert_eq!(send(&mut browser, &page).await.status, 200);
     redis.kill();
-    eventually("the outage", async || world.metric("vpgate_store_up").await == 0.0).await;
+    world.sees_store_down().await;
     redis.start().await;
-    eventually("the store", async || world.metric("vpgate_store_up").await == 1.0).await;
+    world.sees_store_up().await;
     assert!(!redis.cli("KEYS *:form:??????????????????????").is_empty());
     assert_eq!(Reply::title(&browser.get(&here(&page)).await), UNKNOWN);
     assert_eq!(Reply::title(&send(&mut browser, &page).await), UNKNOWN);

@@ -254,9 +254,9 @@ async fn a_code_stays_used_when_redis_is_restored_from_a_snapshot() {
     redis.cli("SAVE");
     assert_eq!(tabs.open(&link).await.text(), "ok");
     redis.kill();
-    eventually("the outage", async || world.metric("vpgate_store_up").await == 0.0).await;
+    world.sees_store_down().await;
     redis.start().await;
-    eventually("the store", async || world.metric("vpgate_store_up").await == 1.0).await;
+    world.sees_store_up().await;
     assert_eq!(replayer.open(&link).await.shows(), "403 nonce_invalid");
 }
 

@@ -468,11 +468,11 @@ async fn a_code_works_once_across_replicas_and_a_restored_redis() {
     redis.cli("SAVE");
     assert_eq!(redeem(&other, "wiki", &second, &[]).await.status, 200);
     redis.kill();
-    eventually("the outage", async || world.metric("vpgate_store_up").await == 0.0).await;
+    world.sees_store_down().await;
     let during = redeem(&world, "wiki", &second, &[]).await;
     assert_eq!((during.status, &during.json()["error"]), (503, &json!("temporarily_unavailable")));
     redis.start().await;
-    eventually("the store", async || world.metric("vpgate_store_up").await == 1.0).await;
+    world.sees_store_up().await;
     assert_eq!(redeem(&world, "wiki", &second, &[]).await.json()["error"], "invalid_grant");
 }
 

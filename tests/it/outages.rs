@@ -101,7 +101,7 @@ async fn each_flush_of_a_cluster_is_one_loss_and_a_full_redis_is_logged_once() {
     let has_all_markers = async || redis.cli("KEYS *marker").lines().count() == 64;
     let scripts_run =
         || redis.cli("INFO commandstats").split_once("cmdstat_eval:calls=")?.1.split(',').next()?.parse::<u32>().ok();
-    eventually("the first epochs", async || world.metric("vpgate_store_up").await == 1.0).await;
+    world.sees_store_up().await;
     for flushes in [1.0, 2.0] {
         redis.cli("FLUSHALL");
         eventually("new epochs", has_all_markers).await;
@@ -141,7 +141,7 @@ async fn a_redis_that_refuses_writes_is_down_and_its_words_are_logged() {
         assert_eq!(world.metric("vpgate_store_up").await, 0.0);
         assert_eq!(world.get_with("/", &token).await.outcome(), "503 store_unavailable");
         redis.cli(mend);
-        eventually("the store", async || world.metric("vpgate_store_up").await == 1.0).await;
+        world.sees_store_up().await;
         assert_eq!(world.get_with("/", &token).await.outcome(), "200");
     }
 }

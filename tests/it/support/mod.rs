@@ -235,6 +235,14 @@ impl World {
     pub(crate) async fn ready(&self) {
         eventually("readiness", async || self.admin("/readyz").await.status == 200).await;
     }
+
+    pub(crate) async fn sees_store_down(&self) {
+        eventually("the outage", async || self.metric("vpgate_store_up").await == 0.0).await;
+    }
+
+    pub(crate) async fn sees_store_up(&self) {
+        eventually("the store", async || self.metric("vpgate_store_up").await == 1.0).await;
+    }
 }
 
 /// Polls until `condition` holds. The limit only keeps a broken test from hanging.
